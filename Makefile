@@ -27,12 +27,14 @@ reference: install
 test: install
 	PATH="$$PWD/$(BIN):$$PATH" $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-# mypy takes a package's name from its folder, so it reads the checkout through a link.
+# These tools take a package's name from its folder, so they read the checkout through a link.
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	root="$$PWD" && scratch=$$(mktemp -d) && trap 'rm -r "$$scratch"' EXIT && cd "$$scratch" && \
-		ln -s "$$root" ripstop && "$$root/$(BIN)/mypy" --config-file "$$root/pyproject.toml" -p ripstop
+		ln -s "$$root" ripstop && \
+		"$$root/$(BIN)/lint-imports" --no-logo --no-cache "$$root/pyproject.toml" && \
+		"$$root/$(BIN)/mypy" --config-file "$$root/pyproject.toml" -p ripstop
 
 install: .venv/.installed
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, TypeAdapter, ValidationError, ValidationInfo, model_validator
 
+from .arrays import Array
 from .geometry.loading import load_solid, survey_file, survey_weave
 from .geometry.solid import Solid, Survey
 from .pores import Circle, Rectangle, survey_pore
@@ -46,7 +47,7 @@ class Fabric(Table):
     @property
     def periods(self) -> tuple[float, float]:
         """Along y and z. `period` is the longer."""
-        return self._survey.periods
+        return survey_of(self).periods
 
     @property
     def station(self) -> float:
@@ -56,27 +57,27 @@ class Fabric(Table):
     @property
     def porosity(self) -> float:
         """The least area that all the gas must cross, over the total: a straight pore's section."""
-        return self._survey.porosity
+        return survey_of(self).porosity
 
     @property
     def open_area(self) -> float:
         """The fraction of the area through which one can see along x."""
-        return self._survey.open_area
+        return survey_of(self).open_area
 
     @property
     def void_fraction(self) -> float:
         """The fraction of the volume within the thickness that is gas."""
-        return self._survey.void_fraction
+        return survey_of(self).void_fraction
 
     @property
     def hydraulic_diameter(self) -> float:
         """Four times the void volume over the wetted area, within the thickness."""
-        return self._survey.hydraulic_diameter
+        return survey_of(self).hydraulic_diameter
 
     @property
     def checksum(self) -> str:
         """Of the solid in an image or STL file, wherever that is kept; otherwise empty."""
-        return self._survey.checksum
+        return survey_of(self).checksum
 
     @property
     def pore_size(self) -> tuple[float, float]:
@@ -90,7 +91,7 @@ class Fabric(Table):
         """Which points lie in the solid. Metres; y and z within half a period of 0."""
         return np.asarray((np.abs(x) < self.thickness / 2) & (self._within(x, y, z) < 0))
 
-    def distance(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> NDArray[np.float64]:
+    def distance(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
         """Negative in the solid. Near a wall, it falls to 0 where the wall is, along each axis."""
         # Mirrored about the fabric's faces, so that it crosses 0 on them and rounds no edge.
         beyond = np.abs(x) - self.thickness / 2
@@ -98,22 +99,11 @@ class Fabric(Table):
         size = np.maximum(np.abs(within), 1e-12 * self.period)
         return np.where((beyond < 0) & (within < 0), -size, size)
 
-    def _within(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> NDArray[np.float64]:
+    def _within(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
         x, y, z = (np.asarray(coordinate, dtype=float) for coordinate in (x, y, z))
         if isinstance(self.pore, Rectangle | Circle):
             return self.pore.distance(y / self.period, z / self.period) * self.period
         return load_solid(self.pore).distance(x, y, z)
-
-    @property
-    def _solid(self) -> Solid | None:
-        """None for a straight pore."""
-        return None if isinstance(self.pore, Rectangle | Circle) else load_solid(self.pore)
-
-    @property
-    def _survey(self) -> Survey:
-        if isinstance(self.pore, Rectangle | Circle):
-            return survey_pore(self.pore, self.period)
-        return _survey_of(self.pore)
 
     @model_validator(mode="before")
     @classmethod
@@ -124,7 +114,7 @@ class Fabric(Table):
             return table  # The fields report it
         if isinstance(pore, Rectangle | Circle):
             return table
-        survey = _survey_of(pore)
+        survey = _survey_solid(pore)
         if isinstance(pore, FromFile):
             pore = pore.model_copy(update={"survey": survey})
         sizes = {"period": max(survey.periods), "thickness": survey.thickness}
@@ -135,7 +125,18 @@ class Fabric(Table):
         return table | given | {"pore": pore}
 
 
-def _survey_of(pore: Weave | Image | Stl) -> Survey:
+def solid_of(fabric: Fabric) -> Solid | None:
+    """None for a straight pore. Like `survey_of`, it is no method, as `Fabric` is public."""
+    return None if isinstance(fabric.pore, Rectangle | Circle) else load_solid(fabric.pore)
+
+
+def survey_of(fabric: Fabric) -> Survey:
+    if isinstance(fabric.pore, Rectangle | Circle):
+        return survey_pore(fabric.pore, fabric.period)
+    return _survey_solid(fabric.pore)
+
+
+def _survey_solid(pore: Weave | Image | Stl) -> Survey:
     return survey_weave(pore) if isinstance(pore, Weave) else pore.survey or survey_file(pore)
 
 

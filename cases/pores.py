@@ -4,9 +4,9 @@ import math
 from typing import Annotated, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import AfterValidator, Field
 
+from .arrays import Array
 from .geometry.solid import Side, Survey
 from .table import Table
 from .units import Number
@@ -36,7 +36,7 @@ class Rectangle(Table):
     def extent(self) -> tuple[float, float]:
         return self.width, self.height
 
-    def distance(self, y: NDArray[np.float64], z: NDArray[np.float64]) -> NDArray[np.float64]:
+    def distance(self, y: Array, z: Array) -> Array:
         return np.minimum(self.width / 2 - np.abs(y), self.height / 2 - np.abs(z))
 
 
@@ -54,7 +54,7 @@ class Circle(Table):
     def extent(self) -> tuple[float, float]:
         return self.diameter, self.diameter
 
-    def distance(self, y: NDArray[np.float64], z: NDArray[np.float64]) -> NDArray[np.float64]:
+    def distance(self, y: Array, z: Array) -> Array:
         return self.diameter / 2 - np.hypot(y, z)
 
 

@@ -10,8 +10,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from .. import __version__, launch
+from .. import __version__
 from ..cases import InputError, RunError
+from ..processes import launch
 from .bench import bench
 from .calibrate import calibrate
 from .cases import cases

@@ -23,14 +23,14 @@ def calibrate(
     """Fit the pore-resistance wall model to DNS runs of a fabric."""
     # The case may already name the file that this command is about to write.
     case = load_case(source, [*(overrides or ()), "homogenized.calibration=default"])
-    from .. import verification
-    from ..verification.fabric.calibration import CALIBRATION_FILE
+    from .. import lab
+    from ..lab.calibration import CALIBRATION_FILE
     from .progress import showing_progress
 
     settings = [word for override in overrides or () for word in ("--set", override)]
     command = shlex.join(["ripstop", "calibrate", source, *settings, *["--quick"] * quick])
     with showing_progress() as report:
-        fit = verification.calibrate(
+        fit = lab.calibrate(
             case,
             output,
             quick=quick,

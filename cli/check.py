@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..cases import GasState, InputError, load_case
+from ..cases.fabric import survey_of
 from .display import LOG, duration, number, say, show_table
 from .options import CaseSource, Overrides
 
 if TYPE_CHECKING:
     from ..dns import Plan
-    from ..dns.mesh import Mesh
+    from ..dns.meshing.domain import Domain
 
 
 def check(
@@ -30,23 +31,23 @@ def check(
     case = load_case(source, overrides or ())
     if output and output.exists() and not output.is_dir():
         raise InputError(f"the output folder {output} is a file")
-    from ..dns.defects import defects, require_through_path
-    from ..dns.mesh import Mesh
-    from ..dns.planning import plan_mesh
+    from ..dns.meshing.defects import defects, require_through_path
+    from ..dns.meshing.domain import Domain
+    from ..dns.meshing.planning import plan_domain
 
-    mesh = Mesh(case)
-    planned = plan_mesh(mesh, ranks, ranks)
+    domain = Domain(case)
+    planned = plan_domain(domain, ranks, ranks)
     upstream, downstream = case.initial_states()
     say(case.title or source)
     rows = {
         "Upstream gas": _state(upstream),
         "Downstream gas": _state(downstream),
-        **_solid(mesh),
+        **_solid(domain),
         "Domain": planned.domain,
         "Grid": f"{_product(planned.shape)} = {planned.cells:,} cells",
         "Spacing at the fabric": f"{_product(1e6 * step for step in planned.spacing)} µm",
         "MPI blocks": _product(planned.blocks),
-        **_passages(mesh, planned),
+        **_passages(domain, planned),
         "Knudsen number": f"{planned.knudsen:.2g}",
         "Memory": _bytes(planned.memory),
         "Steps": f"about {float(f'{planned.steps:.2g}'):,.0f}",
@@ -54,18 +55,18 @@ def check(
     }
     show_table(rows.items(), "<<")
     if output:
-        _draw(mesh, case.title or source, output / "solid.png")
-    elif mesh.gridded:
+        _draw(domain, case.title or source, output / "solid.png")
+    elif domain.gridded:
         say("Add -o DIR to draw the solid as gridded.")
-    for defect in defects(mesh):
+    for defect in defects(domain):
         LOG.warning("%s", defect)
-    require_through_path(mesh)
+    require_through_path(domain)
 
 
-def _solid(mesh: "Mesh") -> dict[str, str]:
-    if not mesh.gridded:
+def _solid(domain: "Domain") -> dict[str, str]:
+    if not domain.gridded:
         return {}
-    fabric, survey = mesh.case.fabric, mesh.case.fabric._survey
+    fabric, survey = domain.case.fabric, survey_of(domain.case.fabric)
     size = " × ".join(f"{1e6 * length:.5g}" for length in (fabric.thickness, *fabric.periods))
     return ({"File": survey.reading} if survey.reading else {}) | {
         "Thickness and periods": f"{size} µm",
@@ -74,8 +75,8 @@ def _solid(mesh: "Mesh") -> dict[str, str]:
     }
 
 
-def _passages(mesh: "Mesh", planned: "Plan") -> dict[str, str]:
-    fabric, gridded = mesh.case.fabric, mesh.gridded
+def _passages(domain: "Domain", planned: "Plan") -> dict[str, str]:
+    fabric, gridded = domain.case.fabric, domain.gridded
     basis = "before gridding" if gridded else "exact"
     rows = {"Porosity as gridded": f"{planned.porosity:.5g} ({basis} {fabric.porosity:.5g})"}
     cavities = "none"
@@ -93,11 +94,11 @@ def _passages(mesh: "Mesh", planned: "Plan") -> dict[str, str]:
     }
 
 
-def _draw(mesh: "Mesh", title: str, path: Path) -> None:
+def _draw(domain: "Domain", title: str, path: Path) -> None:
     from ..storage.atomic import write_files
     from .solid_picture import solid_picture
 
-    write_files({path: solid_picture(mesh, title)})
+    write_files({path: solid_picture(domain, title)})
     say(f"Picture: {path}")
 
 

@@ -56,7 +56,7 @@ def dns(
     """Resolve the flow in the pore. Start it with mpirun to use several ranks."""
     case = launcher.from_first_rank(lambda: load_case(source, overrides or ()))
     from ..dns import Progress, run
-    from ..dns.stopping import Interrupted
+    from ..dns.run.stopping import Interrupted
     from .progress import showing_progress
     from .summary import show_summary
 

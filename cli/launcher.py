@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..cases import InputError
-from ..launch import communicator, launched, rank
+from ..processes.launch import communicator, launched, rank
 
 __all__ = ["forwards_to_terminal", "from_first_rank", "rank"]
 

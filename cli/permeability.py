@@ -10,7 +10,7 @@ from .measured import Measured, show_match
 from .options import CaseSource, Jobs, Output, Overrides, Overwrite
 
 if TYPE_CHECKING:
-    from ..verification.fabric.porous_jump import PorousJump
+    from ..lab.porous_jump import PorousJump
 
 Quick = Annotated[
     bool, typer.Option("--quick", help="Extrapolate to the case's grid from two coarser ones.")
@@ -35,12 +35,12 @@ def permeability(
 ) -> None:
     """Find a fabric's steady velocity against the pressure drop."""
     case = load_case(source, overrides or ())
-    from .. import verification
-    from ..verification.fabric.permeability import CFM_PER_SQUARE_FOOT
+    from .. import lab
+    from ..lab.permeability import CFM_PER_SQUARE_FOOT
     from .progress import showing_progress
 
     with showing_progress() as report:
-        result = verification.permeability(
+        result = lab.permeability(
             case,
             output,
             drops=drop,

@@ -10,18 +10,18 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from ..dns.mesh import Mesh
+from ..dns.meshing.domain import Domain
+from ..drawing.style import COLOURS, figure_style, plain_title
 from ..kernels import Array
-from ..verification.style import COLOURS, figure_style, plain_title
 
 _MICRON = 1e-6
 _KINDS = {"Gas": "white", "Solid": "#8C8C8C", "Sealed cavity, filled": COLOURS[1]}
 _MOST_CELLS_OUTLINED = 120
 
 
-def solid_picture(mesh: Mesh, title: str) -> bytes:
+def solid_picture(domain: Domain, title: str) -> bytes:
     """A PNG of the computed part: the view along the flow, and a section across each axis."""
-    faces, kinds = _cells(mesh)
+    faces, kinds = _cells(domain)
     gas = kinds == 0
     depth = np.average(~gas, axis=0, weights=np.diff(faces[0])) * np.ptp(faces[0]) / _MICRON
     clear = gas.all(axis=0) + 0.1 * gas.mean(axis=0)
@@ -41,23 +41,23 @@ def solid_picture(mesh: Mesh, title: str) -> bytes:
             axes.set_title(f"The {which} section across {'xyz'[axis]}, at {position:.4g} µm")
         keys = [Patch(facecolor=c, edgecolor="black", label=name) for name, c in _KINDS.items()]
         figure.legend(handles=keys[: 2 + (kinds == 2).any()], loc="outside lower center", ncols=3)
-        figure.suptitle(f"{plain_title(title)}\n{mesh.description}")
+        figure.suptitle(f"{plain_title(title)}\n{domain.description}")
         image = BytesIO()
         figure.savefig(image, format="png")
     return image.getvalue()
 
 
-def _cells(mesh: Mesh) -> tuple[list[Array], NDArray[np.uint8]]:
+def _cells(domain: Domain) -> tuple[list[Array], NDArray[np.uint8]]:
     """Faces along x, y and z, and each cell's index in `_KINDS`, within the thickness."""
-    planes = mesh.fabric_planes()
-    faces = [np.array([-0.5, 0.5]) * period for period in (0.0, *mesh.case.fabric.periods)]
-    for direction, own in zip(mesh.directions, mesh.grid.faces, strict=True):
+    planes = domain.fabric_planes()
+    faces = [np.array([-0.5, 0.5]) * period for period in (0.0, *domain.case.fabric.periods)]
+    for direction, own in zip(domain.directions, domain.grid.faces, strict=True):
         faces[direction] = own
     faces[0] = faces[0][planes.start : planes.stop + 1]
-    if mesh.gridded:
-        return faces, (~mesh.gridded.gas).astype(np.uint8) + mesh.gridded.sealed
+    if domain.gridded:
+        return faces, (~domain.gridded.gas).astype(np.uint8) + domain.gridded.sealed
     shape = [len(f) - 1 for f in faces]
-    return faces, np.broadcast_to((~mesh.opening()).astype(np.uint8).reshape(shape[1:]), shape)
+    return faces, np.broadcast_to((~domain.opening()).astype(np.uint8).reshape(shape[1:]), shape)
 
 
 def _draw(axes: Axes, faces: list[Array], normal: int, values: NDArray[Any], **style: Any) -> Any:

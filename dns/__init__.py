@@ -1,12 +1,12 @@
 """Pore-resolved simulation of the compressible Navier-Stokes equations."""
 
-from .boundaries import FarField, Periodic, Symmetry, Wall
-from .grid import Grid
-from .planning import Plan, plan
-from .problem import Problem
-from .runner import Progress, run
-from .simulation import Simulation
-from .surface import Surface
+from .meshing.planning import Plan, plan
+from .run.case_run import run
+from .run.time_loop import Progress
+from .solver.boundaries import FarField, Periodic, Surface, Symmetry, Wall
+from .solver.grid import Grid
+from .solver.problem import Problem
+from .solver.simulation import Simulation
 
 __all__ = [
     "FarField",

@@ -1,4 +1,7 @@
-"""Roe's approximate Riemann solver, with the entropy fix of Harten and Hyman."""
+"""Roe's approximate Riemann solver, with an entropy fix.
+
+Roe (1981), J. Comput. Phys. 43; Harten and Hyman (1983), J. Comput. Phys. 50.
+"""
 
 from ..kernels import Value, Values, maximum, shortcut, sqrt, where
 

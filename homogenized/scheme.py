@@ -29,7 +29,10 @@ class Coefficients(NamedTuple):
 
 
 def limited_slope(behind: Value, ahead: Value) -> Value:
-    """Van Albada's limiter: sharper ones ring behind the slow reflected shock."""
+    """The limiter of van Albada, van Leer and Roberts (1982), Astron. Astrophys. 108.
+
+    Sharper ones ring behind the slow reflected shock.
+    """
     return maximum(behind * ahead, 0.0) * (behind + ahead) / (behind**2 + ahead**2 + _TINY)
 
 

@@ -14,7 +14,10 @@ from .scheme import GHOSTS, Coefficients, inverse_time_step, runge_kutta_stage
 
 
 class Solver:
-    """Heun's method on the cells of `mesh`. The ghosts keep the initial states: the far field."""
+    """Heun's method: q* = q + dt f(q), and then (q + q* + dt f(q*)) / 2.
+
+    The ghosts keep the initial states, which are the far field.
+    """
 
     def __init__(self, case: Case, mesh: Mesh, closure: WallClosure, backend: Backend) -> None:
         self.mesh, self.closure, self.gas = mesh, closure, GasConstants.of(case.gas)

@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+from ..cases.arrays import Array as Array
 
 Box: TypeAlias = tuple[range, ...]
 """Cells along x, y and z. Cell 0 is the first real one, so ghosts have negative indices."""

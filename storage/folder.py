@@ -4,8 +4,10 @@ import atexit
 import logging
 import os
 import socket
+import tempfile
 import threading
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -136,3 +138,21 @@ def _wait_for_sign_of_life(folder: Path) -> None:
         if _is_abandoned(folder):
             return
         time.sleep(_SECONDS_BETWEEN_TOUCHES / 10)
+
+
+def prepare_folder(folder: Path) -> None:
+    try:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"the output folder {folder} is a file")
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"cannot write to the output folder {folder}: {describe(error)}") from None
+
+
+def refuse_to_replace(folder: Path, names: Iterable[str], what: str) -> None:
+    if earlier := [name for name in names if (folder / name).exists()]:
+        raise InputError(
+            f"{folder} already holds {what} ({earlier[0]}); "
+            "choose another folder, or replace it with --overwrite"
+        )

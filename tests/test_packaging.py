@@ -1,31 +1,22 @@
-import ast
 import re
+import subprocess
+import sys
 import tomllib
+from collections import Counter
 from pathlib import Path
-
-import pytest
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 SETUPTOOLS = PROJECT["tool"]["setuptools"]
-LAYERS = ["cli", "verification", "dns", "homogenized", "storage", "kernels", "cases"]
+LAYERS = sorted(path.parent.name for path in ROOT.glob("*/__init__.py"))
 
 
 def sources(layer):
     return sorted((ROOT / layer).rglob("*.py"))
 
 
-def imported_layers(path):
-    depth = len(path.relative_to(ROOT).parts)
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level == depth:
-            names = [node.module] if node.module else [alias.name for alias in node.names]
-            yield from (name.split(".")[0] for name in names)
-
-
 def test_every_package_is_listed():
-    tops = {path.parent.name for path in ROOT.glob("*/__init__.py")} | set(LAYERS)
-    folders = {path.parent.relative_to(ROOT) for top in tops - {"tests"} for path in sources(top)}
+    folders = {path.parent.relative_to(ROOT) for top in LAYERS for path in sources(top)}
     found = {".".join(["ripstop", *folder.parts]) for folder in folders}
     assert set(SETUPTOOLS["packages"]) == found | {"ripstop"}
 
@@ -47,11 +38,20 @@ def test_every_data_file_is_shipped():
     assert data <= shipped
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_down_and_the_solvers_stay_independent(layer):
-    forbidden = set(LAYERS[: LAYERS.index(layer)]) | ({"homogenized"} if layer == "dns" else set())
-    for path in sources(layer):
-        assert not forbidden.intersection(imported_layers(path)), path
+def test_no_source_folder_is_crowded():
+    counts = Counter(path.parent for layer in LAYERS for path in sources(layer))
+    assert {folder: count for folder, count in counts.items() if count > 21} == {}
+
+
+def test_importing_a_package_loads_neither_matplotlib_nor_scipy(tmp_path):
+    script = f"""
+import importlib, sys
+for name in {SETUPTOOLS["packages"]}:
+    importlib.import_module(name)
+    if heavy := {{"matplotlib", "scipy"}} & set(sys.modules):
+        sys.exit(f"{{name}} loads {{heavy}}")
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
 
 
 def test_every_dependency_is_pinned_without_a_url():

@@ -1,9 +1,11 @@
-"""Sets runs against each other: error tables and figures."""
+"""Is the code right? Exact solutions, outside benchmarks, the reference data and the report.
 
+`permeability` and `calibrate` live in `ripstop.lab`, and were released under this name too.
+"""
+
+from ..lab import Fit, Permeability, calibrate, permeability
 from .campaign import make_reference
 from .comparison import Comparison, compare
-from .fabric.calibration import Fit, calibrate
-from .fabric.permeability import Permeability, permeability
 from .report import Verification, verify
 
 __all__ = [

@@ -2,7 +2,6 @@
 
 import logging
 import shutil
-import subprocess
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,9 +13,10 @@ import numpy as np
 
 from .. import dns
 from ..cases import InputError, RunError
+from ..processes.pool import as_they_finish
 from ..storage import Result, write_result
-from .folders import prepare_folder
-from .pool import as_they_finish
+from ..storage.folder import prepare_folder
+from ..storage.provenance import source_commit
 from .records import Entry, Record, records
 from .reference_runs import ReferenceRun, reference_runs
 
@@ -141,20 +141,3 @@ def _slimmed(result: Result, run: ReferenceRun) -> Result:
     """Centre planes are for pictures: the finest grid's will do, in single precision."""
     plane = result.centre_plane if run.level == "fine" else {}
     return replace(result, centre_plane={k: v.astype(np.float32) for k, v in plane.items()})
-
-
-def source_commit() -> str:
-    """The commit that is running, if this is a checkout."""
-    root = Path(__file__).resolve().parents[1]
-    if not (root / ".git").exists():
-        return "unknown"
-
-    def git(*arguments: str) -> str:
-        command = ["git", "-C", str(root), *arguments]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
-
-    try:
-        modified = git("status", "--porcelain", "--", "*.py", "*.toml")
-        return git("rev-parse", "HEAD") + ("-modified" if modified else "")
-    except (OSError, subprocess.CalledProcessError):
-        return "unknown"

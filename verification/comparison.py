@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
+from ..drawing.style import FORMATS, figure_style, render
 from ..storage import Result, read_result
 from ..storage.atomic import write_files
-from .drawing import mach_figure, profiles_figure
-from .folders import prepare_folder, refuse_to_replace
+from ..storage.folder import prepare_folder, refuse_to_replace
+from ..storage.spreadsheet import as_csv
 from .mismatch import physical_differences
 from .norms import ErrorNorms, error_norms
 from .quantities import PROFILES, SCALARS
-from .spreadsheet import as_csv
-from .style import FORMATS, figure_style, render
+from .run_figures import mach_figure, profiles_figure
 
 _SOLVER_NAMES = {"dns": "DNS", "homogenized": "Homogenized"}
 _FILES = (

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Curve = tuple[Array, Array]  # rising positions, and the values there
+from ..kernels import Array
+
+Profile = tuple[Array, Array]  # rising positions, and the values there
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,9 @@ class ErrorNorms:
     relative: bool
 
 
-def error_norms(label: str, reference: Curve, other: Curve, gap: float = 0.0) -> ErrorNorms | None:
+def error_norms(
+    label: str, reference: Profile, other: Profile, gap: float = 0.0
+) -> ErrorNorms | None:
     """Compare two piecewise-linear curves where both exist and |x| >= gap / 2.
 
     The result is None if there is no such stretch.
@@ -43,14 +45,14 @@ def error_norms(label: str, reference: Curve, other: Curve, gap: float = 0.0) ->
     return ErrorNorms(label, l1, l2, linf, relative)
 
 
-def _beyond(curve: Curve, side: int, distance: float) -> Curve:
+def _beyond(curve: Profile, side: int, distance: float) -> Profile:
     """One side of a curve alone, so that nothing is interpolated across the fabric's jump."""
     x, values = curve
     kept = side * x >= distance
     return x[kept], values[kept]
 
 
-def _resample(first: Curve, second: Curve) -> Array:
+def _resample(first: Profile, second: Profile) -> Array:
     """Trapezoid weights, and the values of both curves, at the points of either that both span."""
     x = np.union1d(first[0], second[0])
     for points, _ in (first, second):

@@ -7,8 +7,6 @@ it observes; here an implausible order is limited, and the error bar is widened.
 import math
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
-
 Triple = tuple[float, float, float]
 
 FORMAL_ORDER = 2.0
@@ -78,6 +76,8 @@ def _observed_order(spacings: Triple, shrinkage: float) -> float:
 
     If that is negative, the errors alternate in sign. The p is negative if they grow.
     """
+    from scipy.optimize import brentq
+
     fine, medium, coarse = spacings
     sign = math.copysign(1, shrinkage)
 

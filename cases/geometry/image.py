@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from ..arrays import Array
 from ..shapes import Image
 from .image_file import read_image
 from .segmentation import segment
-from .solid import Floats, Mask, Side, Survey, centres
+from .solid import Mask, Side, Survey, centres
 from .voxels import changes, figures, is_boxes, repeats, smooth_distance, wrapping
 
 _AS_XYZ = {"pages": (0, 2, 1), "rows": (1, 2, 0), "columns": (2, 1, 0)}
@@ -51,7 +52,7 @@ class ImageSolid:
             **figures(self._solid, [self._image.voxel] * 3, self._sides),
         )
 
-    def distance(self, x: Floats, y: Floats, z: Floats) -> Floats:
+    def distance(self, x: Array, y: Array, z: Array) -> Array:
         # The field has a layer of ghost voxels. Beyond it, as through a mask, nothing changes.
         index = np.broadcast_arrays(
             *(
@@ -61,14 +62,14 @@ class ImageSolid:
         )
         order = 0 if self._is_boxes else 1
         voxels = ndimage.map_coordinates(self._field, index, float, order, mode="nearest")
-        metres: Floats = voxels.reshape(np.broadcast(x, y, z).shape) * self._image.voxel
+        metres: Array = voxels.reshape(np.broadcast(x, y, z).shape) * self._image.voxel
         return metres
 
-    def flat_walls(self, axis: int) -> Floats:
+    def flat_walls(self, axis: int) -> Array:
         steps = np.flatnonzero(changes(self._solid, axis)) + 1.0
         return np.asarray((steps - self._solid.shape[axis] / 2) * self._image.voxel)
 
-    def witnesses(self) -> Floats:
+    def witnesses(self) -> Array:
         """The centres of the solid voxels that touch gas."""
         skin = np.flatnonzero(self._solid & ~ndimage.binary_erosion(self._solid, border_value=1))
         index = np.unravel_index(skin[:: len(skin) // _MOST_WITNESSES + 1], self._solid.shape)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components, maximum_flow
 
+from ..arrays import Array
 from .solid import Mask
 
 _THROAT_BLOCKS = 32
@@ -100,7 +101,7 @@ def _wrapped_axes(wraps: Sequence[bool]) -> list[int]:
     return [axis for axis, wrap in enumerate(wraps, 1) if wrap]
 
 
-def _clearance(gas: Mask, wraps: Sequence[bool]) -> NDArray[np.float64]:
+def _clearance(gas: Mask, wraps: Sequence[bool]) -> Array:
     """Distance to the nearest solid point. A mirror image is never nearer than its original."""
     pads = [
         min(n // 2, _WRAPPED_CELLS) * (axis in _wrapped_axes(wraps))
@@ -123,7 +124,7 @@ def _corners(gas: Mask, wraps: Sequence[bool]) -> Mask:
     return gas
 
 
-def _bottleneck(diameter: NDArray[np.float64], wraps: Sequence[bool]) -> int:
+def _bottleneck(diameter: Array, wraps: Sequence[bool]) -> int:
     passes, sticks = 0, int(diameter.max(axis=(1, 2)).min()) + 1
     while sticks - passes > 1:
         trial = (passes + sticks) // 2

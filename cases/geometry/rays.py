@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .solid import Floats
+from ..arrays import Array
 from .stl_file import Surface
 
 Indices = NDArray[np.intp]
@@ -21,11 +21,11 @@ class Crossings(NamedTuple):
     """In order of ray and position, so that entries and exits alternate."""
 
     ray: Indices
-    position: Floats
+    position: Array
     triangle: Indices
 
 
-def cast(surface: Surface, axis: int, lattice: Sequence[Floats]) -> Crossings:
+def cast(surface: Surface, axis: int, lattice: Sequence[Array]) -> Crossings:
     """Rays along `axis`, through the sorted coordinates that `lattice` has for the other two."""
     across = [other for other in range(3) if other != axis]
     u, v = (lattice[other] + nudge for other, nudge in zip(across, _NUDGE, strict=True))
@@ -45,14 +45,14 @@ def cast(surface: Surface, axis: int, lattice: Sequence[Floats]) -> Crossings:
     return Crossings(ray[kept], position[kept], triangle[kept])
 
 
-def crossings_before(crossings: Crossings, rays: int, positions: Floats) -> Indices:
+def crossings_before(crossings: Crossings, rays: int, positions: Array) -> Indices:
     """For each [ray, position], the index of the next crossing: odd inside the solid."""
     keys = 4.0 * crossings.ray + crossings.position
     wanted = 4.0 * np.arange(rays)[:, None] + positions.clip(-1, 1)
     return np.asarray(np.searchsorted(keys, wanted))
 
 
-def _candidates(corners: Floats, u: Floats, v: Floats) -> Iterator[tuple[Indices, ...]]:
+def _candidates(corners: Array, u: Array, v: Array) -> Iterator[tuple[Indices, ...]]:
     """Each triangle with the rays that pass through its bounding box, a batch at a time."""
     (first_u, stop_u), (first_v, stop_v) = (
         np.searchsorted(rays, [corners[..., n].min(axis=1), corners[..., n].max(axis=1)])
@@ -68,8 +68,8 @@ def _candidates(corners: Floats, u: Floats, v: Floats) -> Iterator[tuple[Indices
 
 
 def _hits(
-    corners: Floats, u: Floats, v: Floats, triangle: Indices, i: Indices, j: Indices
-) -> tuple[Indices, Floats, Indices, Indices]:
+    corners: Array, u: Array, v: Array, triangle: Indices, i: Indices, j: Indices
+) -> tuple[Indices, Array, Indices, Indices]:
     a, b = corners[triangle, :, 0].T - u[i], corners[triangle, :, 1].T - v[j]
     # Two triangles get exactly opposite weights from the edge that they share: nothing leaks.
     weights = a[[1, 2, 0]] * b[[2, 0, 1]] - a[[2, 0, 1]] * b[[1, 2, 0]]

@@ -5,9 +5,9 @@ from typing import Literal, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..table import Table
 
-Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 Side: TypeAlias = Literal["uniform", "symmetric", "periodic", "mirrored"]
@@ -37,17 +37,17 @@ class Solid(Protocol):
 
     def survey(self) -> Survey: ...
 
-    def distance(self, x: Floats, y: Floats, z: Floats) -> Floats:
+    def distance(self, x: Array, y: Array, z: Array) -> Array:
         """To the walls within the thickness, negative in the solid; exact only near them."""
 
-    def flat_walls(self, axis: int) -> Floats:
+    def flat_walls(self, axis: int) -> Array:
         """Positions along `axis` at which a grid should have faces."""
 
-    def witnesses(self) -> Floats:
+    def witnesses(self) -> Array:
         """Points on every part of the solid, however thin, indexed [point, axis]."""
 
 
-def centres(length: float, cells: int) -> Floats:
+def centres(length: float, cells: int) -> Array:
     return (np.arange(cells) + 0.5 - cells / 2) * (length / cells)
 
 

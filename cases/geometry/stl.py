@@ -9,11 +9,12 @@ from scipy.spatial import KDTree
 from trimesh import Trimesh
 from trimesh.sample import sample_surface
 
+from ..arrays import Array
 from ..errors import InputError
 from ..shapes import Stl
 from .passages import throat_fraction
 from .rays import TOUCHING, Crossings, Indices, cast, crossings_before
-from .solid import Floats, Mask, Side, Survey, centres, rounded
+from .solid import Mask, Side, Survey, centres, rounded
 from .stl_file import read_stl
 from .voxels import repeats, wrapping
 
@@ -63,19 +64,19 @@ class StlSolid:
             hydraulic_diameter=rounded(4 * void * solid.size / area * self._scale if area else 0),
         )
 
-    def distance(self, x: Floats, y: Floats, z: Floats) -> Floats:
+    def distance(self, x: Array, y: Array, z: Array) -> Array:
         lattice = [np.unique(coordinate) for coordinate in (x, y, z)]
         if np.prod([len(c) for c in lattice], dtype=float) > 8 * np.broadcast(x, y, z).size:
             return np.asarray(np.vectorize(self.distance)(x, y, z))  # Scattered points
         index = tuple(map(np.searchsorted, lattice, (x, y, z)))
         return np.asarray(self._on_lattice([c / self._scale for c in lattice])[index] * self._scale)
 
-    def flat_walls(self, axis: int) -> Floats:
+    def flat_walls(self, axis: int) -> Array:
         flat = np.abs(self._normals[:, axis]) > 1 - 1e-10
         positions = np.unique(self._triangles[flat, 0, axis])
         return np.asarray(positions[self._is_wall(positions, axis)] * self._scale)
 
-    def witnesses(self) -> Floats:
+    def witnesses(self) -> Array:
         corners = self._triangles.reshape(-1, 3)
         mesh = Trimesh(corners, np.arange(len(corners)).reshape(-1, 3), process=False)
         samples = sample_surface(mesh, _SURFACE_SAMPLES, seed=0)[0]
@@ -84,7 +85,7 @@ class StlSolid:
             points[(np.abs(points) <= self._size / 2 + TOUCHING).all(1)] * self._scale
         )
 
-    def _on_lattice(self, lattice: Sequence[Floats]) -> Floats:
+    def _on_lattice(self, lattice: Sequence[Array]) -> Array:
         """The distance from the plane of the first triangle that is met along any axis."""
         crossings = [cast(self._surface, axis, lattice) for axis in range(3)]
         solid = _inside(crossings[0], lattice)
@@ -97,8 +98,8 @@ class StlSolid:
         return np.asarray(np.where(solid, -1, 1) * distance.clip(1e-12))
 
     def _walls_either_way(
-        self, crossings: Crossings, axis: int, lattice: Sequence[Floats]
-    ) -> Iterator[tuple[Floats, Indices]]:
+        self, crossings: Crossings, axis: int, lattice: Sequence[Array]
+    ) -> Iterator[tuple[Array, Indices]]:
         """For each point, how far the wall is along `axis`, and which triangle it is."""
         across = [len(c) for other, c in enumerate(lattice) if other != axis]
         rays = np.arange(across[0] * across[1])
@@ -110,7 +111,7 @@ class StlSolid:
             length = np.where(met, np.abs(position[index] - lattice[axis]), np.inf)
             yield np.moveaxis(length, -1, axis), np.moveaxis(triangle[index], -1, axis)
 
-    def _is_wall(self, position: Floats, axis: int) -> Mask:
+    def _is_wall(self, position: Array, axis: int) -> Mask:
         """Where the surface only closes the solid off at the end of its box, it is no wall."""
         return np.asarray(np.abs(position) < self._size[axis] / 2 - TOUCHING)
 
@@ -137,7 +138,7 @@ class StlSolid:
         return bool(np.isfinite(gaps).all())
 
 
-def _inside(along_x: Crossings, lattice: Sequence[Floats]) -> Mask:
+def _inside(along_x: Crossings, lattice: Sequence[Array]) -> Mask:
     x, y, z = lattice
     odd = crossings_before(along_x, len(y) * len(z), x) % 2 == 1
     return np.ascontiguousarray(odd.T).reshape(len(x), len(y), len(z))

@@ -9,9 +9,9 @@ import numpy as np
 from trimesh import Trimesh
 from trimesh.exchange.stl import load_stl_ascii, load_stl_binary
 
+from ..arrays import Array
 from ..errors import InputError
 from ..text import read_text
-from .solid import Floats
 
 MAX_TRIANGLES = 10_000_000
 MAX_FILE_BYTES = 1_000_000_000
@@ -21,7 +21,7 @@ _MERGING_DIGITS = 7
 
 
 class Surface(NamedTuple):
-    triangles: Floats
+    triangles: Array
     """Indexed [triangle, corner, axis], in the file's unit."""
     oriented: bool
     """Whether neighbouring triangles agree on which side is out."""
@@ -50,7 +50,7 @@ def read_stl(path: Path) -> Surface:
     return Surface(vertices[mesh.faces], not np.bincount(edge, np.sign(end - start)).any())
 
 
-def _corners(path: Path) -> Floats:
+def _corners(path: Path) -> Array:
     size = path.stat().st_size
     if size > MAX_FILE_BYTES:
         raise InputError(f"is larger than the limit of {MAX_FILE_BYTES:,} bytes")
@@ -71,7 +71,7 @@ def _corners(path: Path) -> Floats:
         return np.asarray(load_stl_binary(file)["vertices"] if count else [], dtype=float)
 
 
-def _ascii_corners(path: Path) -> Floats:
+def _ascii_corners(path: Path) -> Array:
     try:
         text = read_text(path, MAX_FILE_BYTES).lower()
     except InputError:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
+from ..arrays import Array
 from ..shapes import Weave, Yarn
-from .solid import Floats, Side, Survey, centres
+from .solid import Side, Survey, centres
 from .voxels import figures
 
 _SURVEY_CELLS = 64
@@ -20,7 +21,7 @@ class _Yarns(NamedTuple):
     amplitude: float
     crossing_pitch: float
 
-    def distance(self, x: Floats, across: Floats, along: Floats) -> Floats:
+    def distance(self, x: Array, across: Array, along: Array) -> Array:
         nearest = np.rint(across * self.yarn.count)
         offset = across - nearest / self.yarn.count
         amplitude = self.amplitude * (1 - 2 * (nearest % 2))
@@ -48,7 +49,7 @@ class WovenSolid:
         thickness = max(2 * of_warp + warp.height, 2 * of_weft + weft.height)
         self.size = (thickness, 2 / warp.count, 2 / weft.count)
 
-    def distance(self, x: Floats, y: Floats, z: Floats) -> Floats:
+    def distance(self, x: Array, y: Array, z: Array) -> Array:
         return np.minimum(self._warp.distance(x, y, z), self._weft.distance(x, z, y))
 
     def survey(self) -> Survey:
@@ -62,13 +63,13 @@ class WovenSolid:
         found["porosity"] = max(found["porosity"], found["open_area"])
         return Survey(periods=self.size[1:], thickness=self.size[0], sides=sides, **found)
 
-    def flat_walls(self, axis: int) -> Floats:
+    def flat_walls(self, axis: int) -> Array:
         """The yarns' edges, which bound the opening."""
         if axis == 0:
             return np.empty(0)
         return np.array([(self._warp, self._weft)[axis - 1].yarn.width / 2])
 
-    def witnesses(self) -> Floats:
+    def witnesses(self) -> Array:
         """The centre lines of the yarns."""
         phase, lines = np.linspace(-math.pi, math.pi, 1025), []
         for family, order in ((self._warp, [0, 1, 2]), (self._weft, [0, 2, 1])):

@@ -12,13 +12,13 @@ from typing import NamedTuple
 from ...cases import InputError
 from ...kernels import BACKENDS, Backend, BackendError, Scalars, select_backend
 from ...kernels.roofline import Probe, arithmetic_probe, bandwidth_probe, count_operations
-from ..cores import available_cores
-from ..decomposition import choose_blocks
-from ..equations import Terms, stage
-from ..face_states import SCHEMES
-from ..immersed import GHOSTS
-from ..planning import block_memory
-from ..simulation import Simulation
+from ...processes.cores import available_cores
+from ..meshing.planning import block_memory
+from ..numerics.equations import Terms, stage
+from ..numerics.face_states import SCHEMES
+from ..numerics.solid_stencils import GHOSTS
+from ..parallel.decomposition import choose_blocks
+from ..solver.solver import Solver
 from . import two_ranks
 from .workloads import Timer, medians, seconds, shipped, stage_timer, vortex
 
@@ -65,11 +65,11 @@ def _one_core(
     for name in _usable_backends():
         shape = (side // 2 if name == "numpy" else side,) * 3
         for scheme in SCHEMES:
-            simulation = vortex(shape, scheme=scheme, backend=name)
+            solver = vortex(shape, scheme=scheme, backend=name)
             key: tuple[str, ...] = (f"vortex, {shape[0]}³", scheme, name)
-            timers[key] = stage_timer(simulation, 1 if name == "numpy" else 4)
+            timers[key] = stage_timer(solver, 1 if name == "numpy" else 4)
             if name == "cpu":
-                operations[key] = _operations(simulation)
+                operations[key] = _operations(solver)
     for case, start in cases.items():
         timers[case, "hybrid", "cpu"] = stage_timer(shipped(case, start), 4)
     timers["peak",] = _rate_timer(arithmetic_probe(cpu))
@@ -110,10 +110,10 @@ def _usable_backends() -> Iterator[str]:
                 yield name
 
 
-def _operations(simulation: Simulation) -> int:
-    block = simulation._block
-    fields = {"start": block.state, "stages": (block.state,), "held": None, "weights": Scalars(3)}
-    return count_operations(stage, **fields, setting=block.setting, terms=Terms(True, True))
+def _operations(solver: Solver) -> int:
+    own = solver.fields
+    fields = {"start": own.state, "stages": (own.state,), "held": None, "weights": Scalars(3)}
+    return count_operations(stage, **fields, setting=own.setting, terms=Terms(True, True))
 
 
 def _rate_timer(probe: Probe) -> Timer:

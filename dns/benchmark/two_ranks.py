@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...cases import RunError
-from ..immersed import GHOSTS
+from ..numerics.solid_stencils import GHOSTS
 from .workloads import Timer, medians, seconds, stage_timer, vortex
 
 
@@ -41,8 +41,8 @@ def measure(side: int, rounds: int) -> TwoRanks | None:
 
 def _exchange_timer(shape: tuple[int, ...]) -> Timer:
     """Seconds per message across z, with the two other axes' own ghosts taken off."""
-    simulation, repeats = vortex(shape, blocks=(1, 1, 2), backend="cpu"), 50
-    *_, across_z = simulation._stepper.stages.halo(simulation._block.state).axes
+    solver, repeats = vortex(shape, blocks=(1, 1, 2), backend="cpu"), 50
+    *_, across_z = solver.stepper.stages.halo(solver.fields.state).axes
 
     def exchange() -> None:
         for _ in range(repeats):
@@ -57,8 +57,7 @@ def _main(side: int, rounds: int) -> None:
     world, shape = MPI.COMM_WORLD, (side,) * 3
     if world.size != 2:
         raise RunError("mpirun does not belong to the MPI library that mpi4py loads")
-    overlapping = vortex(shape, backend="cpu")
-    overlapping._stepper.stages.overlap = True
+    overlapping = vortex(shape, backend="cpu", overlap=True)
     alone = (
         stage_timer(vortex(shape, backend="cpu", comm=MPI.COMM_SELF), 1)
         if world.rank == 0

@@ -11,18 +11,18 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from ...cases import Gas, load_case
-from ..boundaries import Periodic
-from ..case_problem import case_problem
-from ..grid import Grid
-from ..mesh import Mesh
-from ..problem import Problem
-from ..simulation import Simulation
+from ..meshing.case_problem import case_problem
+from ..meshing.domain import Domain
+from ..solver.boundaries import Periodic
+from ..solver.grid import Grid
+from ..solver.problem import Problem
+from ..solver.solver import Solver
 
 Timer: TypeAlias = Callable[[], float]
 Key = TypeVar("Key")
 
 
-def vortex(shape: tuple[int, ...], threads: int = 1, **options: Any) -> Simulation:
+def vortex(shape: tuple[int, ...], threads: int = 1, **options: Any) -> Solver:
     """The viscous Taylor-Green vortex at Mach 0.1: every cell is gas, and none is at rest."""
     problem = Problem(
         grid=Grid.uniform(shape, [(0, 2 * np.pi)] * 3),
@@ -36,24 +36,24 @@ def vortex(shape: tuple[int, ...], threads: int = 1, **options: Any) -> Simulati
         ),
         pressure=100 / 1.4,
     )
-    return Simulation(problem, viscous_stepping="explicit", threads=threads, **options)
+    return Solver(problem, viscous_stepping="explicit", threads=threads, **options)
 
 
-def shipped(name: str, start: float) -> Simulation:
+def shipped(name: str, start: float) -> Solver:
     """A shipped case with all terms in every stage, from the time `start` on."""
-    mesh = Mesh(load_case(name))
-    running = Simulation(case_problem(mesh), cfl=mesh.case.dns.cfl, backend="cpu")
+    domain = Domain(load_case(name))
+    running = Solver(case_problem(domain), cfl=domain.case.dns.cfl, backend="cpu")
     running.advance(start)
     flow = running.flow()
     problem = replace(
         running.problem, density=flow.density, velocity=[*flow.velocity], pressure=flow.pressure
     )
-    return Simulation(problem, viscous_stepping="explicit", backend="cpu", threads=1)
+    return Solver(problem, viscous_stepping="explicit", backend="cpu", threads=1)
 
 
-def stage_timer(simulation: Simulation, steps: int) -> Timer:
+def stage_timer(solver: Solver, steps: int) -> Timer:
     """Nanoseconds per cell per stage over whole steps, with ghosts and the choice of step."""
-    stepper, backend = simulation._stepper, simulation._block.backend
+    stepper, backend = solver.stepper, solver.block.backend
 
     def march() -> None:
         for _ in range(steps):
@@ -61,7 +61,7 @@ def stage_timer(simulation: Simulation, steps: int) -> Timer:
         backend.wait()
 
     stepper.step(stepper.rates())
-    return lambda: 1e9 * seconds(march) / (3 * steps * simulation.problem.grid.cells)
+    return lambda: 1e9 * seconds(march) / (3 * steps * solver.problem.grid.cells)
 
 
 def seconds(action: Callable[[], object]) -> float:

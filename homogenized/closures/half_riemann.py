@@ -1,4 +1,7 @@
-"""The exact Riemann problem between a gas and a solid wall at rest."""
+"""The exact Riemann problem between a gas and a solid wall at rest.
+
+Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics (Springer, 2009), chapters 4 and 6.
+"""
 
 import math
 

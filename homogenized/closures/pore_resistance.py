@@ -48,13 +48,13 @@ class PoreResistance:
 
     def __init__(self, law: PoreLaw, mesh: Mesh, fitted: Range | None = None) -> None:
         self.porosity, self.friction = law.porosity, np.zeros_like(mesh.x)
-        self._law, self._fitted, self._spacing = law, fitted, mesh.spacing
+        self.law, self._fitted, self._spacing = law, fitted, mesh.spacing
         self._peak: tuple[float, Totals] | None = None
 
     def flux(
         self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
     ) -> tuple[WallFlux, Memory]:
-        gamma = self._law.gas.gamma
+        gamma = self.law.gas.gamma
         front = wall_pressure(upstream[0], upstream[1], upstream[2], gamma)
         back = wall_pressure(downstream[0], -downstream[1], downstream[2], gamma)
         if self.porosity == 0 or front == back == 0:
@@ -77,7 +77,7 @@ class PoreResistance:
                 "the pore-resistance law is not calibrated for this fabric, and takes its "
                 "coefficients from theory; `ripstop calibrate` fits them"
             ]
-        reynolds = self._law.reynolds(mass_flux, totals.temperature)
+        reynolds = self.law.reynolds(mass_flux, totals.temperature)
         lowest, highest = fitted.lowest_reynolds, fitted.highest_reynolds
         ratio, outside = totals.downstream / totals.upstream, []
         if not lowest / _RANGE_MARGIN <= reynolds <= highest * _RANGE_MARGIN:
@@ -91,10 +91,10 @@ class PoreResistance:
     def _forwards(
         self, before: Values, left: Values, right: Values, memory: Memory
     ) -> tuple[WallFlux, Memory]:
-        crossing = cross(left, right, memory[0], self._law.gas)
+        crossing = cross(left, right, memory[0], self.law.gas)
         if crossing.flux.mass > (self._peak[0] if self._peak else 0.0):
             self._peak = crossing.flux.mass, crossing.totals
-        gamma = self._law.gas.gamma
+        gamma = self.law.gas.gamma
         speed = max(abs(u) + math.sqrt(gamma * p / rho) for rho, u, p in (left, right))
         # A shock that reflects on a coarse grid overheats the cell at the wall. The law therefore
         # takes its entropy from the next cell; the fluxes are those of the gas as it is.
@@ -103,7 +103,7 @@ class PoreResistance:
         return crossing.flux, self._rates(crossing, totals, memory, speed)
 
     def _rates(self, crossing: Crossing, totals: Totals, memory: Memory, speed: float) -> Memory:
-        law, mass_flux = self._law, crossing.flux.mass
+        law, mass_flux = self.law, crossing.flux.mass
         numbers, diameter, (velocity, layers, jet) = law.coefficients, law.diameter, memory
         per_density = law.gas.gas_constant * totals.temperature / totals.upstream
         diffusion = float(law.gas.viscosity_at(totals.temperature)) * per_density / diameter**2

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..kernels import Array
-from .mesh import Mesh
-from .planning import plan_mesh
-from .probes import Probes
-from .runner import start_simulation
+from ...dns.meshing.case_problem import case_solver
+from ...dns.meshing.domain import Domain
+from ...dns.meshing.planning import plan_domain
+from ...dns.run.probes import Probes
+from ...kernels import Array
 
 
-def start_up(mesh: Mesh, times: Array) -> Array:
+def start_up(domain: Domain, times: Array) -> Array:
     """The mass flux and the drag at each of `times`, indexed [time, quantity]."""
-    simulation = start_simulation(mesh, plan_mesh(mesh, 1, 1), "auto", threads=1)
-    probes, rows = Probes(simulation, mesh), []
+    plan_domain(domain, 1, 1)  # refuses a grid that does not fit in memory
+    solver = case_solver(domain, "auto", threads=1)
+    probes, rows = Probes(solver, domain), []
     for time in times.tolist():
-        simulation.advance(time)
+        solver.advance(time)
         row = probes.sample()
         rows.append((row["mass_flux"], row["drag"]))
     return np.array(rows)

@@ -8,6 +8,7 @@ from pytest import approx
 from trimesh.creation import box, cylinder, icosphere
 
 from ripstop.cases import InputError
+from ripstop.cases.fabric import survey_of
 
 
 def frame():
@@ -60,7 +61,7 @@ def test_a_sphere(case_of, muddled):
 
 def test_a_fibre_is_uniform_along_itself(case_of):
     fabric = case_of(cylinder(10, 50), span=["40 um", "50 um"]).fabric
-    assert fabric._survey.sides == ("symmetric", "uniform")
+    assert survey_of(fabric).sides == ("symmetric", "uniform")
 
 
 def test_an_open_surface_is_named(case_of):

@@ -11,18 +11,17 @@ from mpi4py import MPI
 from small_runs import blast
 
 from ripstop.cases import RunError
-from ripstop.dns import Simulation
+from ripstop.dns.solver.solver import Solver
 from ripstop.kernels.cuda_device import Device
 
 
 def flow(backend, stepping, overlap=False, **options):
     problem = blast((23, 14, 11))
-    simulation = Simulation(
-        problem, viscous_stepping=stepping, backend=backend, threads=1, **options
+    solver = Solver(
+        problem, viscous_stepping=stepping, backend=backend, threads=1, overlap=overlap, **options
     )
-    simulation._stepper.stages._overlap = overlap
-    simulation.advance(steps=3)
-    return np.concatenate([np.ravel(q) for q in simulation.flow()])
+    solver.advance(steps=3)
+    return np.concatenate([np.ravel(q) for q in solver.flow()])
 
 
 def error(expected, stepping, overlap, blocks):

@@ -7,7 +7,7 @@ from mpi4py import MPI
 from ripstop import dns
 from ripstop.cases import InputError, RunError, load_case
 from ripstop.cli import main
-from ripstop.dns.stepping import Stepper
+from ripstop.dns.solver.time_step import Stepper
 
 interface, kind, ranks, *settings = sys.argv[1:]
 ERRORS = {error.__name__: error for error in (InputError, RunError, MemoryError)}

@@ -7,7 +7,9 @@ import numpy as np
 from mpi4py import MPI
 
 from ripstop.cases import Gas
-from ripstop.dns import FarField, Grid, Periodic, Problem, Simulation, Symmetry, Wall
+from ripstop.dns import FarField, Grid, Periodic, Problem, Symmetry, Wall
+from ripstop.dns.numerics.integrands import wall_loads
+from ripstop.dns.solver.solver import Solver
 
 
 def problem():
@@ -30,10 +32,11 @@ def problem():
 
 
 def outcome(overlap=False, **options):
-    simulation = Simulation(problem(), viscous_stepping="super", threads=1, **options)
-    simulation._stepper.stages.overlap = overlap
-    simulation.advance(steps=4)
-    return np.concatenate([np.ravel(q) for q in simulation.flow()]), simulation.drag()
+    solver = Solver(problem(), viscous_stepping="super", threads=1, overlap=overlap, **options)
+    solver.advance(steps=4)
+    solver.fill_ghosts()
+    drag = solver.plane_sums(wall_loads, range(23))().sum()
+    return np.concatenate([np.ravel(q) for q in solver.flow()]), drag
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from ripstop.cases import InputError, load_case
 from ripstop.dns import plan
 from ripstop.dns.benchmark import benchmark
 from ripstop.dns.benchmark.workloads import vortex
-from ripstop.dns.planning import block_memory
+from ripstop.dns.meshing.planning import block_memory
 from ripstop.kernels import keep, select_backend, shift, shortcut, sqrt
 from ripstop.kernels.roofline import count_operations
 
@@ -24,15 +24,15 @@ def test_operations_are_counted_once_and_on_the_short_path():
 
 
 def test_the_memory_estimate_is_what_a_run_allocates():
-    simulation = vortex((40, 30, 20), backend="cpu")
-    block, stepper = simulation._block, simulation._stepper
-    fields = (block.state, *stepper.spares, stepper.held, block.setting.clearance)
+    solver = vortex((40, 30, 20), backend="cpu")
+    own, stepper = solver.fields, solver.stepper
+    fields = (own.state, *stepper.spares, stepper.held, own.setting.clearance)
     allocated = sum(field.storage.nbytes for field in fields)
     assert block_memory([40, 30, 20]) == pytest.approx(allocated, rel=1e-3)
 
 
 def test_the_papers_largest_mesh_takes_under_250_bytes_a_cell(monkeypatch):
-    monkeypatch.setattr("ripstop.dns.planning._require_memory", lambda *_: None)
+    monkeypatch.setattr("ripstop.dns.meshing.planning._require_memory", lambda *_: None)
     case = load_case("drop-rect2-1000", ["dns.cells=[800, 200, 200]", "dns.symmetry=false"])
     planned = plan(case, ranks=2)
     assert planned.cells == 32_000_000

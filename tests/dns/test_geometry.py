@@ -12,9 +12,9 @@ from ripstop import dns, homogenized
 from ripstop.cases import InputError, load_case
 from ripstop.cases.geometry.passages import narrowest_passage
 from ripstop.cli import main
-from ripstop.dns.case_problem import case_problem
-from ripstop.dns.defects import defects
-from ripstop.dns.mesh import Mesh
+from ripstop.dns.meshing.case_problem import case_problem
+from ripstop.dns.meshing.defects import defects
+from ripstop.dns.meshing.domain import Domain
 from ripstop.storage import read_result
 
 SHOCK = "shock-square-279"
@@ -53,7 +53,7 @@ def frame(y, z):
 def test_a_rectangle_is_the_same_from_an_image_or_a_surface_and_anywhere_in_the_period(case_of):
     grid = "dns.cells=[80, 20, 20]"
     parametric = straight("{shape='rectangle', width=0.4, height=0.2}", grid)
-    assert case_problem(Mesh(parametric)).distance is None
+    assert case_problem(Domain(parametric)).distance is None
     expected, centred = flow(parametric), holed(slice(8, 12), slice(6, 14))
     for solid in (centred, np.roll(centred, 9, axis=2)):
         assert flow(case_of(solid, *SMALL, grid, base=SHOCK)) == approx(expected, rel=1e-9)
@@ -78,7 +78,7 @@ def test_mirrored_sides_give_the_flow_of_the_mirrored_image(case_of):
     expected = flow(half)[:2]
     whole = np.pad(stack, [(0, 0), (10, 0), (8, 0)], "symmetric")
     periodic = case_of(whole, *SMALL, ON_VOXELS, "dns.symmetry=false", base=SHOCK)
-    assert Mesh(periodic).mirrored == (False, False)
+    assert Domain(periodic).mirrored == (False, False)
     assert flow(periodic)[:2] == approx(expected, rel=1e-6)
 
 
@@ -87,14 +87,14 @@ def test_a_quarter_of_a_weave_gives_the_flow_of_the_whole():
     quarter, whole = (
         load_case("weave-120", [*coarse, f"dns.symmetry={s}"]) for s in ("true", "false")
     )
-    assert (Mesh(quarter).shape[1:], Mesh(whole).shape[1:]) == ((10, 10), (20, 20))
+    assert (Domain(quarter).shape[1:], Domain(whole).shape[1:]) == ((10, 10), (20, 20))
     assert flow(quarter) == approx(flow(whole), rel=1e-8)
 
 
 def test_sides_follow_the_image(case_of):
     def sides(stack, **keys):
-        mesh = Mesh(case_of(stack, ON_VOXELS, **keys))
-        return mesh.shape[1:], mesh.mirrored
+        domain = Domain(case_of(stack, ON_VOXELS, **keys))
+        return domain.shape[1:], domain.mirrored
 
     assert sides(holed(slice(8, 12), slice(2, 8))) == ((20, 10), (False, True))
     assert sides(holed(slice(8, 12), slice(2, 8)), sides="mirrored") == ((20, 10), (True, True))
@@ -106,7 +106,7 @@ def test_the_automatic_grid_fits_flat_walls_and_stays_affordable(case_of):
     for solid, porosity in ((holed(slice(3, 10), slice(2, 13)), 77 / 400), (frame(21, 12), 0.1008)):
         assert dns.plan(case_of(solid)).porosity == approx(porosity, rel=1e-6)
     sponge = np.kron(np.random.default_rng(0).random((40, 40, 40)) > 0.6, np.ones((2, 2, 2), bool))
-    assert Mesh(case_of(sponge)).grid.cells < 1.2e6
+    assert Domain(case_of(sponge)).grid.cells < 1.2e6
 
 
 @pytest.mark.parametrize("width", [1, 2, 3, 4, 7])
@@ -138,13 +138,13 @@ def test_a_passage_that_the_grid_closes_blames_the_grid(case_of):
 
 def test_thin_parts_that_fall_between_the_cells_are_named(case_of):
     grid = "dns.spacing=[5um, 5um, 5um]"
-    assert not list(defects(Mesh(case_of(frame(30, 30), grid))))
+    assert not list(defects(Domain(case_of(frame(30, 30), grid))))
     wire = bars([(14.8, 9.8, -30), (15.2, 10.2, 30)])
-    (warning,) = defects(Mesh(case_of(frame(30, 30) + wire, grid)))
+    (warning,) = defects(Domain(case_of(frame(30, 30) + wire, grid)))
     assert "1 thin part(s)" in warning
     assert "× 50 µm at" in warning
     membrane = bars([(14.9, -30, -30), (15.1, 30, 30)])
-    lost, leak = defects(Mesh(case_of(frame(30, 30) + membrane, grid)))
+    lost, leak = defects(Domain(case_of(frame(30, 30) + membrane, grid)))
     assert "× 50 × 50 µm" in lost
     assert "leaks" in leak
 
@@ -166,8 +166,8 @@ def test_check_reports_and_draws_and_cavities_are_filled(case_of, tmp_path, caps
     assert (status, errors) == (0, "")
     assert "Porosity as gridded 0.15 " in output
     assert "Narrowest passage 6 cells Sealed cavities 1, 1 % of the volume" in output
-    mesh = Mesh(case)
-    assert (~mesh.is_solid(*np.ix_(*mesh.grid.centres))[mesh.fabric_planes()]).sum() == 6 * 60
+    domain = Domain(case)
+    assert (~domain.is_solid(*np.ix_(*domain.grid.centres))[domain.fabric_planes()]).sum() == 6 * 60
 
     stack[3] = 1
     status, output, errors = check(case_of(stack, ON_VOXELS))

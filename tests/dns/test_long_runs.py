@@ -17,7 +17,8 @@ import pytest
 
 from ripstop import dns
 from ripstop.cases import InputError, RunError, load_case
-from ripstop.dns import checkpointing, cores
+from ripstop.dns.run import checkpoints
+from ripstop.processes import cores
 from ripstop.storage import read_result
 from ripstop.storage.checkpoint import read_index
 
@@ -160,7 +161,7 @@ def files_limited_to(size):
 
 def test_a_checkpoint_that_does_not_fit_leaves_the_last(tmp_path, monkeypatch):
     dns.run(CASE, tmp_path, threads=1, max_steps=25)
-    monkeypatch.setattr(checkpointing, "save", files_limited_to(20_000)(checkpointing.save))
+    monkeypatch.setattr(checkpoints, "save", files_limited_to(20_000)(checkpoints.save))
     with pytest.raises(RunError, match=r"not saved: .*too large"):
         dns.run(CASE, tmp_path, threads=1, max_steps=3, resume=True, checkpoint_interval=0)
     assert read_result(tmp_path).summary["steps"] == 28

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from ripstop.cases import InputError, load_case, shipped_names
 from ripstop.dns import plan
-from ripstop.dns.mesh import Mesh
-from ripstop.dns.spacing import Segment
+from ripstop.dns.meshing.axes import Segment
+from ripstop.dns.meshing.domain import Domain
 
 
 @given(
@@ -30,15 +30,15 @@ def test_segments_grow_smoothly_within_their_bounds(length, largest, growth):
 @pytest.mark.parametrize("name", shipped_names())
 def test_shipped_grids_fit_the_fabric_exactly(name):
     case = load_case(name)
-    mesh = Mesh(case)
-    assert mesh.porosity() == pytest.approx(case.fabric.porosity, rel=1e-12)
-    thickness = mesh.grid.widths[0][mesh.fabric_planes()].sum()
+    domain = Domain(case)
+    assert domain.porosity() == pytest.approx(case.fabric.porosity, rel=1e-12)
+    thickness = domain.grid.widths[0][domain.fabric_planes()].sum()
     assert thickness == pytest.approx(case.fabric.thickness, rel=1e-12, abs=0)
     assert plan(case).spacing <= tuple(1.001 * h for h in case.dns.spacing)
 
 
 def test_edge_refinement_clusters_cells_at_the_pore_edge():
-    grid = Mesh(load_case("drop-square-100", ["dns.edge_refinement=2"])).grid
+    grid = Domain(load_case("drop-square-100", ["dns.edge_refinement=2"])).grid
     edge = np.argmin(np.abs(grid.faces[1] - 500e-6 / 7))
     assert grid.widths[1][edge - 1 : edge + 1] == pytest.approx(250e-6 / 182, rel=0.05)
     assert grid.widths[1][0] == pytest.approx(500e-6 / 182, rel=0.05)
@@ -46,7 +46,7 @@ def test_edge_refinement_clusters_cells_at_the_pore_edge():
 
 def test_the_papers_uniform_meshes():
     def shape(name, *overrides):
-        return Mesh(load_case(name, ['dns.grid="uniform"', *overrides])).shape
+        return Domain(load_case(name, ['dns.grid="uniform"', *overrides])).shape
 
     assert shape("drop-rect2-100", "dns.symmetry=false") == (800, 200, 200)
     assert shape("shock-square-336") == (2000, 42, 42)

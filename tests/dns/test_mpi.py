@@ -8,7 +8,7 @@ import pytest
 
 from ripstop import dns
 from ripstop.cases import InputError, load_case
-from ripstop.dns.decomposition import Decomposition, choose_blocks
+from ripstop.dns.parallel.decomposition import Decomposition, choose_blocks
 from ripstop.storage import read_result
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from ripstop.dns import chebyshev
-from ripstop.dns.hllc import hllc
-from ripstop.dns.immersed import clearance_of
-from ripstop.dns.reconstruction import linear, weno_z
-from ripstop.dns.state import Medium, State, sound_speed, total_energy
+from ripstop.dns.numerics import chebyshev
+from ripstop.dns.numerics.hllc import hllc
+from ripstop.dns.numerics.reconstruction import linear, weno_z
+from ripstop.dns.numerics.solid_stencils import clearance_of
+from ripstop.dns.numerics.state import Medium, State, sound_speed, total_energy
 
 GAS = Medium(1.4, 1.0, 0.0, 0.0)
 

@@ -8,13 +8,13 @@ import pytest
 
 from ripstop import dns, homogenized
 from ripstop.cases import InputError, load_case
-from ripstop.dns import checkpointing, march
+from ripstop.dns.run import checkpoints, time_loop
 from ripstop.storage import read_result
 from ripstop.storage.checkpoint import read_index
 
 SETTINGS = ["dns.spacing=[20um, 10um, 10um]", "flow.length=2 mm", "flow.end_time=2 us"]
 CASE = load_case("shock-slot-279", SETTINGS)
-VERSION_1 = Path(__file__).parents[1] / "storage" / "data" / "checkpoint-v1"
+VERSION_1 = Path(__file__).parents[1] / "released" / "files" / "checkpoint-v1"
 
 
 def run(folder=None, *changes, **options):
@@ -111,9 +111,9 @@ def test_the_speed_counts_all_jobs_and_no_checkpoint(tmp_path, monkeypatch):
         clock.now += 3600
         save(*arguments)
 
-    clock, save = Clock(), checkpointing.save
-    monkeypatch.setattr(march, "time", clock)
-    monkeypatch.setattr(checkpointing, "save", slow_save)
+    clock, save = Clock(), checkpoints.save
+    monkeypatch.setattr(time_loop, "time", clock)
+    monkeypatch.setattr(checkpoints, "save", slow_save)
     expected = run(max_steps=30).summary["ns_per_cell_stage"]
     first = run(tmp_path, max_steps=27, checkpoint_interval=0).summary
     second = run(tmp_path, max_steps=3, resume=True).summary

@@ -11,7 +11,7 @@ from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
 from ripstop import dns
 from ripstop.cases import RunError, load_case
-from ripstop.dns import stepping
+from ripstop.dns.solver import time_step
 from ripstop.storage.checkpoint import read_index
 from ripstop.storage.snapshot import describe_series
 
@@ -95,7 +95,7 @@ def test_resuming_adds_to_the_series_and_overwriting_replaces_it(tmp_path):
 
 def test_a_snapshot_of_version_1_opens(tmp_path):
     (tmp_path / "snapshots").mkdir()
-    fixture = Path(__file__).parents[1] / "storage" / "data" / "snapshot-v1.h5"
+    fixture = Path(__file__).parents[1] / "released" / "files" / "snapshot-v1.h5"
     shutil.copy(fixture, tmp_path / "snapshots" / "t-0.0.h5")
     describe_series(tmp_path)
     fields = read(tmp_path / "snapshots.xdmf")[2]
@@ -107,8 +107,8 @@ def test_a_blow_up_leaves_a_dump_and_the_last_sound_checkpoint(tmp_path, monkeyp
         step = stable(*arguments)
         return step._replace(length=3 * step.length, is_super=False)
 
-    case, stable = load_case("shock-slot-279", SLOT), stepping.choose_step
-    monkeypatch.setattr(stepping, "choose_step", unstable)
+    case, stable = load_case("shock-slot-279", SLOT), time_step.choose_step
+    monkeypatch.setattr(time_step, "choose_step", unstable)
     with pytest.raises(RunError, match=r"blew up at step \d+.*lower cfl.*blow-up\.xdmf") as error:
         dns.run(case, tmp_path, threads=1, checkpoint_interval=0)
     _, _, fields = read(tmp_path / "blow-up.xdmf")

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from ripstop.dns.benchmark.workloads import vortex
-from ripstop.dns.stepping import Rates
+from ripstop.dns.solver.step_size import Rates
 from ripstop.kernels import cpu_backend
 
 
@@ -15,11 +15,11 @@ def test_the_step_holds_no_scalar_arithmetic_on_cells(monkeypatch):
     monkeypatch.setattr(
         cpu_backend, "load_kernel", lambda _, source: sources.append(source) or (lambda words: None)
     )
-    simulation = vortex((16, 8, 8), scheme="linear", backend="cpu")
-    compiler = simulation._block.backend.compiler
+    solver = vortex((16, 8, 8), scheme="linear", backend="cpu")
+    compiler = solver.block.backend.compiler
     if "__x86_64__" not in compiler.macros:
         pytest.skip("reads x86 assembly")
-    simulation._stepper.step(Rates(1.0, 1.0, 1.0))
+    solver.stepper.step(Rates(1.0, 1.0, 1.0))
     step = max(sources, key=len)
     command = [*compiler.command, "-S", "-x", "c", "-", "-o", "-"]
     assembly = subprocess.run(

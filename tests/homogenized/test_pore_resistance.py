@@ -85,7 +85,7 @@ def test_entropy_never_falls_whatever_the_pore_remembers(case, left, right, spee
 
 @given(cases, decades(1, 6), st.floats(150, 400), st.floats(1e-6, 0.9), st.floats(1.01, 1.1))
 def test_more_drop_never_gives_less_flow(case, pressure, temperature, share, more):
-    law = wall_of(case)._law
+    law = wall_of(case).law
     less, greater = (
         law.steady_flux(pressure, temperature, pressure * (1 - x)) for x in (share, more * share)
     )
@@ -140,7 +140,7 @@ def test_a_run_settles_on_the_steady_law():
     summary = homogenized.run(case).summary
     pressures = summary["pressure_upstream"], summary["pressure_downstream"]
     temperature = 296.5 * (pressures[0] / 94625) ** (0.4 / 1.4)
-    steady = wall_of(case)._law.steady_flux(pressures[0], temperature, pressures[1])
+    steady = wall_of(case).law.steady_flux(pressures[0], temperature, pressures[1])
     assert summary["mass_flux"] == pytest.approx(steady, rel=1e-4)
 
 
@@ -157,7 +157,7 @@ def test_theory_gives_poiseuilles_flow_with_slip_in_a_long_gap():
 
 
 def test_a_choked_pore_passes_its_share_of_a_sonic_nozzles_flow():
-    law = wall_of(CASES[3])._law
+    law = wall_of(CASES[3]).law
     nozzle = 0.6847 * 1e5 / math.sqrt(287.2 * 300) * 4 / 49
     fluxes = [law.steady_flux(1e5, 300, behind) for behind in (2e4, 1e4)]
     assert fluxes == pytest.approx([law.coefficients.discharge * nozzle] * 2, rel=2e-3)

@@ -20,7 +20,7 @@ from ripstop.storage.folder import claim_folder
 from ripstop.storage.summary import common_summary
 
 # Written by `write_result(example(), ...)` when the format was new. Never regenerate it.
-VERSION_1 = Path(__file__).parent / "data" / "result-v1.h5"
+VERSION_1 = Path(__file__).parents[1] / "released" / "files" / "result-v1.h5"
 MEASURED = {"time": 1e-6, "steps": np.int64(7), "cells": 3, "porosity": 0.08, "drag": 19.0}
 
 

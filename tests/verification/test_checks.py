@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ripstop.cases import InputError
 from ripstop.dns import Grid, Problem, Simulation
+from ripstop.drawing.style import figure_style
 from ripstop.verification.benchmarks import taylor_green, viscous_shock_tube
 from ripstop.verification.benchmarks.taylor_green import kinetic_energy, vortex
 from ripstop.verification.checks import CHECKS, Outcome, draw_outcome, manufactured
@@ -17,7 +18,6 @@ from ripstop.verification.checks.outcome import Measurement
 from ripstop.verification.exact.becker import becker_shock
 from ripstop.verification.exact.creeping import duct_velocity, hasimoto_resistance
 from ripstop.verification.exact.manufactured import VISCOUS_TERMS
-from ripstop.verification.style import figure_style
 
 
 @cache

@@ -5,7 +5,7 @@ import pytest
 
 from ripstop import dns
 from ripstop.cases import load_case, shipped_names
-from ripstop.dns.state import Medium
+from ripstop.dns.numerics.state import Medium
 from ripstop.homogenized.gas import GasConstants
 from ripstop.verification.checks import CHECKS
 from ripstop.verification.quantities import PROFILES, SCALARS

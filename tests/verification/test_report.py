@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,13 +13,13 @@ import pytest
 from ripstop.cases import InputError, load_case
 from ripstop.cli import main
 from ripstop.storage import write_result
+from ripstop.storage.spreadsheet import as_csv
 from ripstop.verification import verify
 from ripstop.verification.reference_runs import STORED, ReferenceRun
 from ripstop.verification.report import build
-from ripstop.verification.report.darcy import fit_over_time
 from ripstop.verification.report.evidence import pore_spacing
 from ripstop.verification.report.models import MODELS
-from ripstop.verification.spreadsheet import as_csv
+from ripstop.verification.report.sections.darcy import fit_over_time
 
 HOSTILE = r'=1+1 <script>alert("x")</script> $\frac$ {{ 7 * 7 }}'
 TITLED, SPOILT = ReferenceRun("shock-slot-279", "fine"), ReferenceRun("drop-slot-1000", "uniform")
@@ -56,6 +57,14 @@ def test_darcy_k_is_the_papers(report):
     assert report.data["darcy_k"]["slot"] == pytest.approx(8.54e-5, rel=0.03, abs=0)
     assert report.data["darcy_k"]["square"] == pytest.approx(1.61e-4, rel=0.05, abs=0)
     assert report.data["permeability_ranking"] == ["square", "rect2", "rect8", "slot"]
+
+
+def test_the_data_file_keeps_the_keys_of_its_release(report):
+    released = Path(__file__).parents[1] / "released" / "files" / "verification.json"
+    old = json.loads(released.read_text("utf-8"))
+    assert set(old) <= set(report.data)
+    for key in ("verdicts", "findings"):
+        assert set(old[key][0]) <= set(report.data[key][0])
 
 
 def test_the_spoilt_number_alone_is_missed_and_fails_the_command(report):

@@ -9,9 +9,9 @@ from ripstop import homogenized
 from ripstop.cases import load_case, shipped_names
 from ripstop.cases.calibration import shipped_calibration
 from ripstop.homogenized.closures.pore_law import PoreLaw
-from ripstop.verification.fabric import fitting
-from ripstop.verification.fabric.runs import read_runs
-from ripstop.verification.fabric.sweep import sweep
+from ripstop.lab import law_fit
+from ripstop.lab.calibration_sweep import sweep
+from ripstop.lab.rig.runs import read_runs
 from ripstop.verification.reference_runs import WITH_SLIP, ReferenceRun
 
 PORES = ("square", "rect2", "rect8", "slot")
@@ -50,9 +50,9 @@ def test_the_shipped_runs_give_the_shipped_fit_which_predicts_the_rest(pore):
     runs = [by_conditions[job.kind, job.flow.pressure, job.flow.pressure_drop] for job in jobs]
     assert not {run.pressure for run in runs} & {94625, 260}
 
-    found = fitting.fit(case, [run for run, out in zip(runs, held_out, strict=True) if not out])
+    found = law_fit.fit(case, [run for run, out in zip(runs, held_out, strict=True) if not out])
     refitted, expected = (law.model_dump(exclude_none=True) for law in (found, shipped.law))
     assert refitted == pytest.approx(expected, rel=0.01)
     law = PoreLaw(case.gas, case.fabric, shipped.law)
     for run in runs:
-        assert abs(fitting.errors(law, run)).max() < (0.05 if run.kind == "steady" else 0.1)
+        assert abs(law_fit.errors(law, run)).max() < (0.05 if run.kind == "steady" else 0.1)

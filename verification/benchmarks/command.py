@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..exact.riemann import Array
+from ...kernels import Array
 
 
 def parse(parser: argparse.ArgumentParser, columns: int) -> tuple[argparse.Namespace, Array]:

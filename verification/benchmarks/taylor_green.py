@@ -7,7 +7,7 @@ import numpy as np
 
 from ...cases import Gas
 from ...dns import Grid, Problem, Simulation, Symmetry
-from ..exact.riemann import Array
+from ...kernels import Array
 from .command import parse, print_table
 
 _GAS = Gas(gamma=1.4, gas_constant=1, viscosity=1 / 1600, prandtl=0.71)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from . import acoustic, channels, manufactured, orders, shocks, slot
-from .drawing import draw_outcome
 from .outcome import Outcome
+from .outcome_figure import draw_outcome
 
 CHECKS: dict[str, Callable[[bool], Outcome]] = {
     "manufactured-2d": partial(manufactured.check, 2),

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...dns import Grid, Problem
-from ..exact.riemann import Array
+from ...drawing.curve import Curve
+from ...kernels import Array
 from .convergence import INVISCID, far_field, solve
-from .outcome import Curve, Measurement, Outcome, Panel
+from .outcome import Measurement, Outcome, Panel
 
 _AMPLITUDE = 1e-3
 _PRESSURE = 1 / INVISCID.gamma

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...cases import Gas
 from ...dns import Grid, Periodic, Problem, Symmetry, Wall
+from ...drawing.curve import Curve
+from ...kernels import Array
 from ..exact.creeping import duct_velocity, gap_velocity
-from ..exact.riemann import Array
 from .convergence import observed_order, rms, solve
-from .outcome import Curve, Measurement, Outcome, Panel
+from .outcome import Measurement, Outcome, Panel
 
 _GAS = Gas(gamma=1.4, gas_constant=1, viscosity=1, prandtl=1)
 _FORCE = 1e-3

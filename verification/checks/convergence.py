@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ...cases import Gas
 from ...dns import FarField, Problem, Simulation
-from ..exact.riemann import Array
-from .outcome import Curve, Measurement, Panel
+from ...drawing.curve import Curve
+from ...kernels import Array
+from .outcome import Measurement, Panel
 
 INVISCID = Gas(gamma=1.4, gas_constant=1, viscosity=0)
 

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass
-
-import numpy as np
-from numpy.typing import ArrayLike
+from dataclasses import asdict, dataclass, replace
 
 from ...cases import InputError
+from ...drawing.curve import Curve
 
 _VERSION = 1
 
@@ -32,27 +30,16 @@ class Measurement:
 
 
 @dataclass(frozen=True)
-class Curve:
-    label: str
-    x: tuple[float, ...]
-    y: tuple[float, ...]
-    exact: bool
-    """Theory, as opposed to something computed."""
-
-    @classmethod
-    def of(cls, label: str, x: ArrayLike, y: ArrayLike, *, exact: bool = False) -> Curve:
-        """Rounded to the digits that a figure can show."""
-        x, y = (tuple(float(f"{value:.6g}") for value in np.ravel(axis)) for axis in (x, y))
-        return cls(label, x, y, exact)
-
-
-@dataclass(frozen=True)
 class Panel:
     x_label: str
     y_label: str
     curves: tuple[Curve, ...]
     logarithmic: bool = False
     """On both axes."""
+
+    def __post_init__(self) -> None:
+        shown = (replace(c, x=_shortened(c.x), y=_shortened(c.y)) for c in self.curves)
+        object.__setattr__(self, "curves", tuple(shown))
 
 
 @dataclass(frozen=True)
@@ -67,7 +54,11 @@ class Outcome:
         return all(measurement.passed for measurement in self.measurements)
 
     def to_json(self) -> str:
-        return json.dumps({"version": _VERSION, **asdict(self)})
+        stored = asdict(self)
+        stored["panel"]["curves"] = [
+            {"label": c.label, "x": c.x, "y": c.y, "exact": c.exact} for c in self.panel.curves
+        ]
+        return json.dumps({"version": _VERSION, **stored})
 
     @classmethod
     def from_json(cls, text: str) -> Outcome:
@@ -84,3 +75,8 @@ class Outcome:
             return cls(stored["title"], stored["description"], measurements, panel)
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(f"cannot read the outcome of a check: {error}") from None
+
+
+def _shortened(values: tuple[float, ...]) -> tuple[float, ...]:
+    """To the digits that a figure can show, which keeps the stored file small."""
+    return tuple(float(f"{value:.6g}") for value in values)

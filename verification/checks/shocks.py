@@ -6,10 +6,12 @@ import numpy as np
 
 from ...cases import Gas
 from ...dns import Grid, Problem
+from ...drawing.curve import Curve
+from ...kernels import Array
 from ..exact.becker import PRANDTL, becker_shock
-from ..exact.riemann import Array, RiemannSolution
+from ..exact.riemann import RiemannSolution
 from .convergence import INVISCID, far_field, observed_order, rms, solve
-from .outcome import Curve, Measurement, Outcome, Panel
+from .outcome import Measurement, Outcome, Panel
 
 _VARIABLES = ("density", "velocity", "pressure")
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from ...cases import Gas
 from ...dns import FarField, Grid, Problem, Symmetry
+from ...drawing.curve import Curve
+from ...kernels import Array
 from ..exact.creeping import hasimoto_resistance, poiseuille_resistance
-from ..exact.riemann import Array
 from .convergence import solve
-from .outcome import Curve, Measurement, Outcome, Panel
+from .outcome import Measurement, Outcome, Panel
 
 _MICRON = 1e-6
 _WIDTH, _PERIOD, _THICKNESS = 40 * _MICRON, 500 * _MICRON, 80 * _MICRON

@@ -1,10 +1,12 @@
-"""Becker's steady shock in a gas of constant viscosity and Prandtl number 3/4."""
+"""Becker's steady shock in a gas of constant viscosity and Prandtl number 3/4.
+
+Becker (1922), Z. Phys. 8.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
-from .riemann import Array
+from ...kernels import Array
 
 PRANDTL = 0.75
 
@@ -14,6 +16,8 @@ def becker_shock(x: ArrayLike, mach: float, gamma: float, viscosity: float) -> A
 
     The velocity is halfway down at x = 0.
     """
+    from scipy.special import expit
+
     behind = (gamma - 1 + 2 / mach**2) / (gamma + 1)
     length = 8 / 3 * viscosity * gamma / ((gamma + 1) * (1 - behind))
 

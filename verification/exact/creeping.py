@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .riemann import Array
+from ...kernels import Array
 
 
 def gap_velocity(y: Array) -> Array:

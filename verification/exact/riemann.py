@@ -8,10 +8,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import brentq
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from ...kernels import Array
 
 
 @dataclass(frozen=True)
@@ -115,6 +114,8 @@ class RiemannSolution:
         return state.reshape(3, *np.shape(x))
 
     def _find_star_pressure(self) -> float:
+        from scipy.optimize import brentq
+
         sides = (self._left, self._mirrored_right)
 
         # In the logarithm, because near vacuum the root lies many decades below the data.

@@ -5,18 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...cases import load_case
+from ...drawing.style import FORMATS, figure_style, render
+from ...lab.equivalent_pore import Sheet
+from ...processes.pool import as_they_finish
 from ...storage.atomic import write_files
-from ..fabric.equivalent import Sheet
-from ..folders import prepare_folder, refuse_to_replace
-from ..pool import as_they_finish
+from ...storage.folder import prepare_folder, refuse_to_replace
 from ..reference_runs import STORED
-from ..style import FORMATS, figure_style, render
-from . import documents, permeability
+from . import documents
 from .content import Plot, VerdictGroup
 from .evidence import gather
-from .measured import section as sheet_section
 from .models import MODELS
-from .sections import SECTIONS
 
 _SHARE_OF_RUNS = 0.75
 """Of the time taken, for the progress bar; drawing takes the rest."""
@@ -49,6 +47,8 @@ def verify(
     package. `jobs` and `progress` are as there. A missed expectation raises nothing: see `passed`.
     `measured` names a test sheet to set against the four pores.
     """
+    from .order import sections_of  # It loads Matplotlib
+
     folder, tell = Path(output), progress or (lambda fraction, status: None)
     sheet = None if measured is None else Sheet(load_case("drop-slot-100"), measured)
     prepare_folder(folder)
@@ -56,9 +56,7 @@ def verify(
         refuse_to_replace(folder, (documents.PAGE, documents.DATA), "a report")
     source = STORED if reference is None else Path(reference)
     evidence = gather(source, MODELS, jobs, lambda part, what: tell(_SHARE_OF_RUNS * part, what))
-    sections = [make(evidence) for make in SECTIONS]
-    if sheet:
-        sections.insert(SECTIONS.index(permeability.section) + 1, sheet_section(sheet))
+    sections = sections_of(evidence, sheet)
     plots = [block for section in sections for block in section.blocks if isinstance(block, Plot)]
     files = {f"{t.name}.csv": documents.table_file(t) for t in documents.tables(sections)}
     if not overwrite:

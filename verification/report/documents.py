@@ -8,7 +8,7 @@ from dataclasses import asdict
 import jinja2
 
 from ... import __version__
-from ..spreadsheet import as_csv
+from ...storage.spreadsheet import as_csv
 from .content import Cell, Column, Plot, Section, Table, number
 
 PAGE, DATA = "index.html", "verification.json"

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from ... import homogenized
 from ...cases import Case, InputError, shipped_names
-from ...dns.mesh import Mesh
-from ...dns.spacing import Axis, SlabAxis
+from ...dns.meshing.axes import Axis, SlabAxis
+from ...dns.meshing.domain import Domain
+from ...processes.pool import as_they_finish
 from ...storage import Result
 from ..checks import CHECKS, Outcome
 from ..mismatch import physical_differences
-from ..pool import as_they_finish
 from ..records import stored_outcome
 from ..reference_runs import COARSENING, ReferenceRun, reference_runs
 from ..richardson import Estimate, estimate
@@ -57,7 +57,7 @@ def summary(key: str) -> Measure:
 
 def pore_spacing(case: Case) -> tuple[float, ...]:
     """The cell in the pore along each computed axis, once it is fitted to the fabric's faces."""
-    axes = (axis.slab if isinstance(axis, SlabAxis) else axis for axis in Mesh(case).axes)
+    axes = (axis.slab if isinstance(axis, SlabAxis) else axis for axis in Domain(case).axes)
     return tuple(
         axis.inner.length / axis.inner.cells
         if isinstance(axis, Axis)

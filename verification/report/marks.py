@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..style import COLOURS
+from ...drawing.style import COLOURS
 from .published import PORES
 
 WIDTH = 8.5

@@ -58,7 +58,7 @@ class _Allocation:
 class ndarray:
     def __init__(self, data, allocation=None):
         assert data.dtype == np.float64
-        self._data, self._allocation = data, allocation or _Allocation(data.nbytes)
+        self.host_data, self.allocation = data, allocation or _Allocation(data.nbytes)
         self.shape, self.size = data.shape, data.size
 
     def __array__(self, *args, **kwargs):
@@ -69,33 +69,33 @@ class ndarray:
     @property
     def __cuda_array_interface__(self):
         """What a GPU-aware MPI reads. It does not wait for the stream."""
-        return {**self._data.__array_interface__, "version": 3}
+        return {**self.host_data.__array_interface__, "version": 3}
 
     def _view(self, data):
         if not isinstance(data, np.ndarray) or data.flags.owndata:
             raise TypeError("the stand-in offers only views of device arrays")
-        return ndarray(data, self._allocation)
+        return ndarray(data, self.allocation)
 
     def __getitem__(self, index):
-        return self._view(self._data[index])
+        return self._view(self.host_data[index])
 
     def __setitem__(self, index, value):
         if not isinstance(value, ndarray):
             raise TypeError("implicit copy of host data to the device")
-        target = self._data[index]
-        source = np.broadcast_to(value._data, target.shape)
+        target = self.host_data[index]
+        source = np.broadcast_to(value.host_data, target.shape)
         machine.stream.append(lambda: np.copyto(target, source))
 
     def reshape(self, shape):
-        assert self._data.flags.c_contiguous
-        return self._view(self._data.reshape(shape))
+        assert self.host_data.flags.c_contiguous
+        return self._view(self.host_data.reshape(shape))
 
     def transpose(self, *axes):
-        return self._view(self._data.transpose(*axes))
+        return self._view(self.host_data.transpose(*axes))
 
     def _reduce(self, function, axis):
         result = np.full_like(function(np.zeros(self.shape), axis=axis), np.nan)
-        machine.stream.append(lambda: function(self._data, axis=axis, out=result))
+        machine.stream.append(lambda: function(self.host_data, axis=axis, out=result))
         return ndarray(result)
 
     def max(self, axis=None):
@@ -106,13 +106,13 @@ class ndarray:
 
     def get(self, out=None, blocking=True):
         out = np.full(self.shape, np.nan) if out is None else out
-        self._copy(out, self._data, blocking or out.pinned)
+        self._copy(out, self.host_data, blocking or out.pinned)
         if blocking:
             _synchronize()
         return out
 
     def set(self, arr):
-        self._copy(self._data, arr, arr.pinned and self._data.flags.c_contiguous)
+        self._copy(self.host_data, arr, arr.pinned and self.host_data.flags.c_contiguous)
 
     def _copy(self, target, source, allowed):
         assert allowed
@@ -180,7 +180,7 @@ void kernel(const long long *words) {{
         assert isinstance(args, tuple) and 8 * len(args) <= 4096
         words = [blocks, threads, *(_word(*pair) for pair in zip(kinds, args, strict=True))]
         packed = (ctypes.c_int64 * len(words))(*words)
-        memory = [argument._data for argument in args if isinstance(argument, ndarray)]
+        memory = [argument.host_data for argument in args if isinstance(argument, ndarray)]
         machine.stream.append(lambda alive=memory: run(ctypes.addressof(packed)))
 
     return launch
@@ -193,9 +193,9 @@ def _word(kind, argument):
     if kind == "double" and isinstance(argument, float):
         return int(np.float64(argument).view(np.int64))
     if kind == "double *" and isinstance(argument, ndarray):
-        assert argument._data.flags.c_contiguous
-        assert argument._allocation.device == machine.current
-        return argument._data.ctypes.data
+        assert argument.host_data.flags.c_contiguous
+        assert argument.allocation.device == machine.current
+        return argument.host_data.ctypes.data
     raise TypeError(f"a kernel that takes {kind} was given {type(argument)}")
 
 

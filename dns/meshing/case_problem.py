@@ -1,0 +1,65 @@
+"""A case as a `Problem`, and the solver that its settings ask for."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..numerics.state import Medium, State, to_conserved, to_primitive
+from ..solver.boundaries import Boundary, FarField, Periodic, Surface, Symmetry
+from ..solver.problem import Problem
+from ..solver.solver import Solver
+from .defects import require_through_path
+from .domain import Domain
+
+
+def case_problem(domain: Domain) -> Problem:
+    require_through_path(domain)
+    case, across = domain.case, domain.axes[1:]
+    at_rest = [0.0] * len(across)
+    ends = [FarField(s.density, (s.velocity, *at_rest), s.pressure) for s in case.initial_states()]
+    sides: list[Boundary] = [Symmetry() if mirrored else Periodic() for mirrored in domain.mirrored]
+    start = _initial_state(domain)
+    return Problem(
+        grid=domain.grid,
+        gas=case.gas,
+        boundaries=[(ends[0], ends[1]), *((side, side) for side in sides)],
+        density=start.density,
+        velocity=(*start.velocity, *at_rest),
+        pressure=start.pressure,
+        solid=domain.is_solid,
+        # A rectangle's walls lie on the faces of the cells.
+        distance=None if case.fabric.pore.shape == "rectangle" else domain.distance,
+        thin_density=case.dns.thin_fraction * min(s.density for s in case.initial_states()),
+        surface=Surface(
+            slip=case.fabric.wall == "slip",
+            momentum_accommodation=case.fabric.momentum_accommodation,
+            thermal_accommodation=case.fabric.thermal_accommodation,
+            temperature=case.fabric.wall_temperature,
+        ),
+    )
+
+
+def case_solver(domain: Domain, backend: str, threads: int | None) -> Solver:
+    settings = domain.case.dns
+    return Solver(
+        case_problem(domain),
+        scheme=settings.scheme,
+        viscous_stepping=settings.viscous_stepping,
+        cfl=settings.cfl,
+        blocks=domain.wanted_blocks(),
+        backend=backend,
+        threads=threads,
+    )
+
+
+def _initial_state(domain: Domain) -> State:
+    """Cell averages of the two states, so that the jump is in place whatever the grid."""
+    case, grid, gas = domain.case, domain.grid, Medium.of(domain.case.gas)
+    upstream, downstream = (
+        to_conserved(State(s.density, (s.velocity,), s.pressure), gas)
+        for s in case.initial_states()
+    )
+    share = np.clip((case.flow.jump_position - grid.faces[0][:-1]) / grid.widths[0], 0, 1)
+    share = share.reshape(-1, *[1] * (len(grid.shape) - 1))
+    mixed = (share * a + (1 - share) * b for a, b in zip(upstream, downstream, strict=True))
+    return to_primitive(tuple(mixed), gas)

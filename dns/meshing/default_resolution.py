@@ -1,0 +1,57 @@
+"""How many equal cells span a weave, an image or a surface along x, y and z."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+import numpy as np
+
+from ...cases import Fabric
+from ...cases.fabric import survey_of
+from ...cases.geometry.solid import Solid
+from ...cases.shapes import Weave
+from ...kernels import Array
+
+_CELLS_PER_DIAMETER = 14
+_FEWEST = 8
+_BUDGET = 250_000
+"""Computed cells within the thickness, at which a run takes minutes on one core."""
+_ROOM_TO_FIT = 2.5
+"""Cells may be this many times more, if their faces then lie on the flat walls."""
+_MISFITS = (1e-3, 0.1)
+"""Between a wall and a face, in cells: none if that can be had, or else a small one."""
+
+
+def automatic_cells(fabric: Fabric, solid: Solid) -> list[int]:
+    lengths = (fabric.thickness, *fabric.periods)
+    sides = ("", *survey_of(fabric).sides)
+    varying = [axis for axis in range(3) if sides[axis] != "uniform"]
+    computed = math.prod(lengths[a] / (2 if sides[a] == "symmetric" else 1) for a in varying)
+    spacing = max(
+        _passage_size(fabric) / _CELLS_PER_DIAMETER, (computed / _BUDGET) ** (1 / len(varying))
+    )
+    plain, fitted = [], []
+    for axis, length in enumerate(lengths):
+        step = 2 if sides[axis] == "symmetric" else 1
+        cells = max(_FEWEST, step * round(length / spacing / step))
+        plain.append(cells)
+        fitted.append(_fitted(cells, step, solid.flat_walls(axis) / length + 0.5))
+    cost = computed * math.prod(fitted[a] / lengths[a] for a in varying)
+    return fitted if cost <= _ROOM_TO_FIT * _BUDGET else plain
+
+
+def _passage_size(fabric: Fabric) -> float:
+    """A tight weave's openings are much narrower than the room between its yarns."""
+    yarns = (fabric.pore.warp, fabric.pore.weft) if isinstance(fabric.pore, Weave) else ()
+    return min([fabric.hydraulic_diameter, *(1 / yarn.count - yarn.width for yarn in yarns)])
+
+
+def _fitted(cells: int, step: int, walls: Array) -> int:
+    """The nearest count that puts a face on each of `walls`, which are fractions of the length."""
+    counts = range(max(_FEWEST, round(0.7 * cells)), round(_ROOM_TO_FIT * cells) + 1)
+    nearest_first = sorted(counts, key=lambda count: abs(count - cells))
+    for misfit, count in itertools.product(_MISFITS, nearest_first):
+        if count % step == 0 and np.allclose(walls * count, np.rint(walls * count), 0, misfit):
+            return count
+    return cells

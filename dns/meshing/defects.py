@@ -1,0 +1,63 @@
+"""Warnings: what the grid has done to the solid, and gas that is too thin for its wall."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ...cases import InputError
+from .domain import Domain
+
+KNUDSEN_LIMITS = {"no-slip": 0.01, "slip": 0.1}
+"""The usual ends of the continuum and the slip regimes."""
+
+_FEWEST_CELLS_ACROSS = 4
+_PARTS_NAMED = 3
+
+
+def require_through_path(domain: Domain) -> None:
+    if domain.gridded is None or domain.gridded.has_through_path:
+        return
+    if domain.case.fabric.porosity:
+        raise InputError(
+            f"{domain.key}: no through-path is left on this grid, whose cells close the solid's "
+            "narrow passages; make it finer"
+        )
+    raise InputError(
+        "fabric.pore: no through-path leads from one face of the solid to the other, so no gas "
+        "can pass; check its flow_axis, and what is solid and what void (`ripstop check -o DIR`)"
+    )
+
+
+def defects(domain: Domain) -> Iterator[str]:
+    """One warning for each."""
+    if (gridded := domain.gridded) is None:
+        return
+    if parts := gridded.lost_parts:
+        named = "; ".join(
+            f"{_microns(part.extent, ' × ')} µm at ({_microns(part.centre, ', ')}) µm"
+            for part in parts[:_PARTS_NAMED]
+        )
+        yield (
+            f"{len(parts)} thin part(s) of the solid are lost between the cell centres: {named}"
+            f"{'; …' * (len(parts) > _PARTS_NAMED)}. A finer {domain.key} keeps them"
+        )
+    if gridded.has_through_path and not domain.case.fabric.porosity:
+        yield f"the solid has no through-path, but leaks on this grid; refine {domain.key}"
+    if 0 < gridded.narrowest_passage < _FEWEST_CELLS_ACROSS:
+        yield (
+            f"the narrowest passage is {gridded.narrowest_passage} cell(s) wide, so the flow "
+            f"through it is rough; refine {domain.key}"
+        )
+
+
+def rarefaction_warning(knudsen: float, wall: str) -> str | None:
+    if knudsen <= KNUDSEN_LIMITS[wall]:
+        return None
+    found = f"The Knudsen number reaches {knudsen:.2g} in the pore, and a {wall} wall holds to"
+    if wall == "slip":
+        return f"{found} {KNUDSEN_LIMITS[wall]}: beyond that it is an estimate."
+    return f'{found} {KNUDSEN_LIMITS[wall]}: it understates the flow. Try fabric.wall = "slip".'
+
+
+def _microns(lengths: Iterable[float], joint: str) -> str:
+    return joint.join(f"{round(length * 1e6, 6):.4g}" for length in lengths)

@@ -1,0 +1,201 @@
+"""The part of a case's box that is computed, and the cells that it is cut into."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...cases import Case, InputError
+from ...cases.fabric import solid_of, survey_of
+from ...kernels import Array
+from ..numerics.solid_stencils import GHOSTS
+from ..solver.grid import Grid
+from .axes import Axis, Segment, SlabAxis, UniformAxis
+from .default_resolution import automatic_cells
+
+if TYPE_CHECKING:
+    from .solid_cells import GriddedSolid
+
+_CELLS_OVER_LENGTH = {"shock": 250, "pressure-drop": 32}
+"""Sets the largest stretched cell. Shocks need finer far-field cells than sound waves do."""
+_BYTES_PER_CELL = 80
+"""Of a solid of any shape, while its passages are measured."""
+
+
+class Domain:
+    """Sizes are known at once; nothing large is allocated until `grid` is asked for."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.key = "dns.cells" if case.dns.cells else "dns.spacing"
+        self._is_straight = solid_of(case.fabric) is None
+        self.spacing = _wanted_spacing(case)
+        """At the fabric along x, y and z, before it is fitted to the solid."""
+        self.directions = (0, *_transverse_directions(case))
+        """Which of x, y and z the grid's axes are."""
+        self._check_resolution()
+        self.axes = tuple(map(self._axis, self.directions))
+        self.shape = tuple(axis.cells for axis in self.axes)
+        if min(self.shape) < GHOSTS:
+            raise InputError(f"{self.key}: the grid needs at least {GHOSTS} cells along each axis")
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid(*(axis.faces() for axis in self.axes))
+
+    @cached_property
+    def gridded(self) -> GriddedSolid | None:
+        """None for a straight pore, which needs no three-dimensional array."""
+        if self._is_straight:
+            return None
+        from .solid_cells import GriddedSolid  # It imports SciPy
+
+        planes = self.fabric_planes()
+        x, *across = self._in_3d(self.grid.centres)
+        x = np.pad(x, 1, "reflect", reflect_type="odd")[planes.start : planes.stop + 2]
+        spacing = [self.case.fabric.thickness, *self.case.fabric.periods]
+        for direction, widths in zip(self.directions, self.grid.widths, strict=True):
+            spacing[direction] = float(widths[len(widths) // 2])
+        return GriddedSolid(self.case.fabric, [x, *map(np.atleast_1d, across)], spacing)
+
+    @property
+    def mirrored(self) -> tuple[bool, ...]:
+        """For each axis across the flow, whether its ends are mirror planes, and not periodic."""
+        sides = survey_of(self.case.fabric).sides
+        return tuple(
+            axis.halved or sides[direction - 1] == "mirrored"
+            for direction, axis in zip(self.directions[1:], self.axes[1:], strict=True)
+        )
+
+    @property
+    def area(self) -> float:
+        """The computed cross-section; a length in 2D."""
+        return math.prod(float(faces[-1] - faces[0]) for faces in self.grid.faces[1:])
+
+    @property
+    def description(self) -> str:
+        part = ("the full", "half of the", "a quarter of the")[sum(a.halved for a in self.axes)]
+        return f"{len(self.axes)}D, {self.case.dns.grid}, {part} period"
+
+    def wanted_blocks(self) -> tuple[int, ...] | None:
+        """`dns.blocks` on the grid's axes, followed by any count that has no axis to cut."""
+        blocks = self.case.dns.blocks
+        order = sorted(range(3), key=lambda direction: direction not in self.directions)
+        return tuple(blocks[direction] for direction in order) if blocks else None
+
+    def solid_memory(self) -> int:
+        """Bytes that each rank needs to grid the whole solid."""
+        planes = math.ceil(self.case.fabric.thickness / self.spacing[0])
+        return 0 if self._is_straight else _BYTES_PER_CELL * planes * math.prod(self.shape[1:])
+
+    def is_solid(self, *coordinates: Array) -> NDArray[np.bool_]:
+        if self.gridded:
+            return self.distance(*coordinates) < 0
+        return self.case.fabric.is_solid(*self._in_3d(coordinates))
+
+    def distance(self, *coordinates: Array) -> Array:
+        return (self.gridded or self.case.fabric).distance(*self._in_3d(coordinates))
+
+    def opening(self) -> NDArray[np.bool_]:
+        """The open cells of the fabric's mid-plane, indexed [y, z]."""
+        across = np.meshgrid(*self.grid.centres[1:], indexing="ij", sparse=True)
+        return ~self.is_solid(np.zeros(()), *across)
+
+    def porosity(self) -> float:
+        if self.gridded:
+            return self.gridded.porosity
+        areas = math.prod(np.meshgrid(*self.grid.widths[1:], indexing="ij", sparse=True))
+        return float((areas * self.opening()).sum() / self.area)
+
+    def cells_across_pore(self) -> int:
+        if self.gridded:
+            return self.gridded.narrowest_passage
+        opening = self.opening()
+        return min(
+            int(opening.sum(axis=n).max()) * (2 if axis.halved else 1)
+            for n, axis in enumerate(self.axes[1:])
+        )
+
+    def fabric_planes(self) -> range:
+        """The planes of cells that lie within the fabric's thickness."""
+        inside = np.flatnonzero(np.abs(self.grid.centres[0]) < self.case.fabric.thickness / 2)
+        return range(inside[0], inside[-1] + 1)
+
+    def clearest_layer(self) -> int:
+        """The layer of cells along z to draw: at a straight pore's centre, or the most open."""
+        if self.gridded:
+            gas = self.gridded.gas
+            return int(np.argmax(gas.all(axis=0).mean(axis=0) + 0.1 * gas.mean(axis=(0, 1))))
+        return int(np.searchsorted(self.grid.centres[-1], 0.0))
+
+    def _in_3d(self, coordinates: tuple[Array, ...]) -> list[Array]:
+        place = dict(zip(self.directions, coordinates, strict=True))
+        return [place.get(direction, np.zeros(())) for direction in range(3)]
+
+    def _axis(self, direction: int) -> Axis | SlabAxis | UniformAxis:
+        case, settings, spacing = self.case, self.case.dns, self.spacing[direction]
+        length = (case.flow.length, *case.fabric.periods)[direction]
+        side = ("", *survey_of(case.fabric).sides)[direction]
+        halved = settings.symmetry and side in ("symmetric", "uniform")
+        if settings.grid == "uniform" or (direction and not self._is_straight):
+            cells = max(1, round(length / spacing))
+            if halved and settings.grid != "uniform" and abs(length / spacing - cells) > 0.01:
+                cells += cells % 2  # unless the odd count was meant, as one cell for each voxel
+            return UniformAxis(length, cells, halved and cells % 2 == 0)
+        edge = (case.fabric.thickness, *case.fabric.pore_size)[direction] / 2
+        largest = settings.max_spacing or case.flow.length / _CELLS_OVER_LENGTH[case.flow.kind]
+
+        def outwards(first: float) -> Segment:
+            return Segment(length / 2 - edge, first, max(largest, spacing), settings.growth)
+
+        if not self._is_straight:
+            slab = UniformAxis(2 * edge, max(2, round(2 * edge / spacing)), False)
+            return SlabAxis(slab, outwards(slab.length / slab.cells))
+        inner = Segment(edge, spacing / settings.edge_refinement, spacing, settings.growth)
+        return Axis(inner, outwards(min(inner.first, edge / inner.cells)), halved)
+
+    def _check_resolution(self) -> None:
+        fabric = self.case.fabric
+        for direction in self.directions[1:] if self._is_straight else ():
+            size, spacing = fabric.pore_size[direction - 1], self.spacing[direction]
+            if size < 1.999 * spacing:
+                raise InputError(
+                    f"{self.key}: the pore is {size * 1e6:.4g} µm along {'xyz'[direction]}, "
+                    f"under two cells of {spacing * 1e6:.4g} µm"
+                )
+        if self.case.dns.grid == "uniform" and fabric.thickness < 1.999 * self.spacing[0]:
+            raise InputError(
+                f"{self.key}: the fabric is {fabric.thickness * 1e6:.4g} µm thick, "
+                f"under two cells of {self.spacing[0] * 1e6:.4g} µm"
+            )
+
+
+def _wanted_spacing(case: Case) -> tuple[float, ...]:
+    fabric = case.fabric
+    if case.dns.cells:
+        lengths = (case.flow.length, *fabric.periods)
+        return tuple(length / n for length, n in zip(lengths, case.dns.cells, strict=True))
+    if case.dns.spacing:
+        return tuple(case.dns.spacing)
+    if solid := solid_of(fabric):
+        sizes = zip(
+            (fabric.thickness, *fabric.periods), automatic_cells(fabric, solid), strict=True
+        )
+        return tuple(length / cells for length, cells in sizes)
+    narrowest = min(fabric.pore_size)
+    across = (min(size, 2 * narrowest) / 16 for size in fabric.pore_size)
+    return (min(fabric.thickness, 2 * narrowest) / 8, *across)
+
+
+def _transverse_directions(case: Case) -> tuple[int, ...]:
+    """Those along which the flow varies. A slot runs in 2D unless the full box is forced."""
+    fabric, settings = case.fabric, case.dns
+    for along_slot, across in ((2, 1), (1, 2)):
+        spans = survey_of(fabric).sides[along_slot - 1] == "uniform"
+        if spans and (settings.symmetry or (settings.cells and settings.cells[along_slot] == 1)):
+            return (across,)
+    return (1, 2)

@@ -1,0 +1,108 @@
+"""What a run of a case will need, found without running it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import psutil
+
+from ...cases import Case, InputError
+from ...kernels import row_pitch
+from ..numerics.diffusion import Metrics
+from ..numerics.equations import Setting, stiffness
+from ..numerics.solid_stencils import GHOSTS
+from ..numerics.state import Medium, State, to_conserved
+from ..parallel.decomposition import choose_blocks
+from ..solver.step_size import Rates, choose_step, viscous_weight
+from .defects import require_through_path
+from .domain import Domain
+
+_STATE_FIELDS = 4
+_SECONDS_PER_CELL_STAGE = {2: 60e-9, 3: 130e-9}
+"""Typical of one core; `ripstop bench` measures it."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A case's grid and cost, in SI. `steps` and `seconds` are good to about a factor of two."""
+
+    shape: tuple[int, ...]
+    cells: int
+    domain: str
+    spacing: tuple[float, ...]
+    blocks: tuple[int, ...]
+    porosity: float
+    cells_across_pore: int
+    knudsen: float
+    memory: int
+    steps: int
+    seconds: float
+
+
+def plan(case: Case, ranks: int = 1) -> Plan:
+    """Check that `case` can run on `ranks` ranks of this machine, and size it up."""
+    domain = Domain(case)
+    planned = plan_domain(domain, ranks, ranks)
+    require_through_path(domain)
+    return planned
+
+
+def plan_domain(domain: Domain, ranks: int, ranks_here: int) -> Plan:
+    case, cells = domain.case, math.prod(domain.shape)
+    blocks = choose_blocks(domain.shape, ranks, domain.wanted_blocks())
+    per_rank = block_memory([-(-n // count) for n, count in zip(domain.shape, blocks, strict=True)])
+    per_rank += domain.solid_memory()
+    _require_memory(domain, per_rank * ranks_here)
+    spacing = tuple(float(widths.min()) for widths in domain.grid.widths)
+    step = choose_step(
+        _initial_rates(case, spacing), case.dns.cfl, case.dns.viscous_stepping, math.inf
+    )
+    steps = math.ceil(case.flow.end_time / step.length)
+    return Plan(
+        shape=domain.shape,
+        cells=cells,
+        domain=domain.description,
+        spacing=spacing,
+        blocks=blocks,
+        porosity=domain.porosity(),
+        cells_across_pore=domain.cells_across_pore(),
+        knudsen=_knudsen(case),
+        memory=per_rank * ranks,
+        steps=steps,
+        seconds=steps * step.cost * cells * _SECONDS_PER_CELL_STAGE[len(domain.shape)] / ranks,
+    )
+
+
+def block_memory(shape: list[int]) -> int:
+    """Bytes for the state, two stages, the held viscous rate and the clearance."""
+    cells = row_pitch(shape[0], GHOSTS) * math.prod(n + 2 * GHOSTS for n in shape[1:])
+    return 8 * cells * (_STATE_FIELDS * (len(shape) + 2) + 1)
+
+
+def _require_memory(domain: Domain, needed: int) -> None:
+    installed = psutil.virtual_memory().total
+    if needed > installed:
+        raise InputError(
+            f"{domain.key}: {' x '.join(map(str, domain.shape))} cells need {needed / 1e9:.3g} GB, "
+            f"and this machine has {installed / 1e9:.3g} GB. Use a coarser grid or more nodes."
+        )
+
+
+def _initial_rates(case: Case, spacing: tuple[float, ...]) -> Rates:
+    """Those of the initial states in the finest cell."""
+    gas, at_rest = Medium.of(case.gas), [0.0] * (len(spacing) - 1)
+    setting = Setting(gas, tuple(Metrics(1 / h, 1 / h) for h in spacing), (1.0,))
+    states = (State(s.density, (s.velocity, *at_rest), s.pressure) for s in case.initial_states())
+    weight = viscous_weight(case.dns.cfl)
+    return Rates(
+        *np.max([stiffness(to_conserved(s, gas), setting, weight) for s in states], axis=0)
+    )
+
+
+def _knudsen(case: Case) -> float:
+    """The longer mean free path of the initial states, over the pore's narrower side."""
+    paths = (float(case.gas.mean_free_path(s.density, s.pressure)) for s in case.initial_states())
+    narrowest = min(case.fabric.pore_size)
+    return max(paths) / narrowest if narrowest else math.inf

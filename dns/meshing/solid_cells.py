@@ -1,0 +1,97 @@
+"""A weave, an image or a surface on the cells of a grid, with its sealed cavities filled."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from ...cases import Fabric
+from ...cases.fabric import solid_of, survey_of
+from ...cases.geometry import passages
+from ...cases.geometry.voxels import wrapping
+from ...kernels import Array
+
+_CELLS_AT_ONCE = 2_000_000
+
+
+class LostPart(NamedTuple):
+    centre: tuple[float, ...]
+    extent: tuple[float, ...]
+
+
+class GriddedSolid:
+    """Arrays are indexed [x, y, z] and cover the planes of cells within the thickness."""
+
+    def __init__(self, fabric: Fabric, centres: Sequence[Array], spacing: Sequence[float]) -> None:
+        """`centres` has, along x, the fabric's planes and one more on either side."""
+        self._fabric, self._centres, self.spacing = fabric, centres, spacing
+        self.wraps = wrapping(survey_of(fabric).sides)
+        x, y, z = np.ix_(*centres)
+        batches = np.array_split(x, min(len(x), x.size * y.size * z.size // _CELLS_AT_ONCE + 1))
+        self._distance = np.concatenate([fabric.distance(part, y, z) for part in batches])
+        within = self._distance[1:-1]
+        self.sealed, self.cavities = passages.sealed_cavities(within > 0, self.wraps)
+        within[self.sealed] *= -1
+        self.gas = within > 0
+
+    def distance(self, *coordinates: Array) -> Array:
+        """At the nearest cell centre. All planes beyond the fabric are like the first beyond it."""
+        index = (
+            np.searchsorted(0.5 * (centres[1:] + centres[:-1]), position)
+            for centres, position in zip(self._centres, coordinates, strict=True)
+        )
+        return np.asarray(self._distance[tuple(index)])
+
+    @cached_property
+    def has_through_path(self) -> bool:
+        return passages.has_through_path(self.gas, self.wraps)
+
+    @cached_property
+    def porosity(self) -> float:
+        return passages.throat_fraction(self.gas, self.spacing, self.wraps)
+
+    @cached_property
+    def narrowest_passage(self) -> int:
+        return passages.narrowest_passage(self.gas, self.wraps)
+
+    @cached_property
+    def lost_parts(self) -> list[LostPart]:
+        """Solid that has no solid cell in or beside its own; the largest part first."""
+        solid = solid_of(self._fabric)
+        assert solid is not None
+        modes = ["wrap" if wrap else "nearest" for wrap in (False, *self.wraps)]
+        lost = self._cells_holding(solid.witnesses())
+        lost &= ndimage.minimum_filter(self.gas, 3, mode=modes)
+        boxes = ndimage.find_objects(ndimage.label(lost, np.ones((3, 3, 3)))[0])
+        return sorted(map(self._part, boxes), key=lambda part: -max(part.extent))
+
+    @cached_property
+    def _inner_centres(self) -> list[Array]:
+        return [self._centres[0][1:-1], *self._centres[1:]]
+
+    def _cells_holding(self, points: Array) -> NDArray[np.bool_]:
+        cells, index = np.zeros_like(self.gas), []
+        for centres, step, position in zip(
+            self._inner_centres, self.spacing, points.T, strict=True
+        ):
+            folded = np.abs(position) if centres[0] > 0 else position
+            index.append(
+                np.rint((folded - centres[0]) / step).astype(int).clip(0, len(centres) - 1)
+            )
+        cells[tuple(index)] = True
+        return cells
+
+    def _part(self, box: Sequence[slice]) -> LostPart:
+        spans = [centres[cells] for centres, cells in zip(self._inner_centres, box, strict=True)]
+        # A part that touches a plane of symmetry goes on beyond it.
+        spans = [
+            np.concatenate([-span, span]) if 0 < span[0] == centres[0] else span
+            for span, centres in zip(spans, self._inner_centres, strict=True)
+        ]
+        extent = (len(span) * step for span, step in zip(spans, self.spacing, strict=True))
+        return LostPart(tuple(float(span.mean()) for span in spans), tuple(extent))

@@ -1,0 +1,1 @@
+"""Pointwise textbook physics: pure functions of values, for every dimension and back end."""

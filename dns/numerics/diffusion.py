@@ -1,0 +1,144 @@
+"""Viscous stress and heat conduction through a cell's upper face, to second order.
+
+    τ = μ (∇u + ∇uᵀ − ⅔ (∇·u) I)        energy flux = τ·u + k ∇T
+
+A derivative across the face is the difference of its two cells. One along the face is the mean of
+their central differences.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ...kernels import Value, Values, maximum, minimum, shift, shortcut, where
+from .solid_stencils import is_solid, solid_within
+from .state import Medium, dot, total
+from .wall_law import WallLaw, wall_offset
+
+
+class Metrics(NamedTuple):
+    """Reciprocal lengths along one axis."""
+
+    per_width: Value
+    per_gap: Value
+    """From this cell's centre to the next one's."""
+
+
+class Cell(NamedTuple):
+    """What diffusion needs to know of a cell. Each value can be shifted."""
+
+    velocity: Values
+    density: Value
+    temperature: Value
+    viscosity_factor: Value
+    free_path: Value
+    clearance: Value
+    distance: Value
+    metrics: tuple[Metrics, ...]
+
+    def next(self, axis: int, side: int = 1) -> Cell:
+        velocity = tuple(shift(u, axis, side) for u in self.velocity)
+        scalars = (shift(value, axis, side) for value in self[1:-1])
+        metrics = tuple(Metrics(*(shift(h, axis, side) for h in m)) for m in self.metrics)
+        return Cell._make((velocity, *scalars, metrics))
+
+    def wall_offset(self, axis: int, side: int, free_paths: Value) -> Value:
+        slip = None if free_paths is None else free_paths * self.free_path
+        beyond = shift(self.distance, axis, side)
+        return wall_offset(self.distance, beyond, self.metrics[axis].per_width, slip)
+
+
+def viscous_flux(cell: Cell, axis: int, gas: Medium, law: WallLaw) -> Values:
+    """Momentum and energy that diffuse in the direction of `axis`."""
+    return shortcut(
+        solid_within(cell.clearance, 1),
+        lambda: _Face(cell, axis, law, lambda c: is_solid(c.clearance)).flux(gas),
+        lambda: _Face(cell, axis, law, lambda _: False).flux(gas),
+    )
+
+
+class _Face:
+    """A solid cell shows the image of the gas beside it, as a straight profile continues it."""
+
+    def __init__(self, cell: Cell, axis: int, law: WallLaw, solid: Callable[[Cell], Value]) -> None:
+        self._axis, self._law, self._solid = axis, law, solid
+        self._lower, self._upper = cell, cell.next(axis)
+        self._wall = solid(self._lower) | solid(self._upper)
+        own = cell.metrics[axis]
+        self._per_gap = self._choose(own.per_gap, own.per_width, shift(own.per_width, axis, 1))
+
+    def flux(self, gas: Medium) -> Values:
+        lower, upper, components = self._lower, self._upper, range(len(self._lower.velocity))
+        factor = self._transport_factor(gas)
+
+        # One row of the Newtonian stress tensor, with no bulk viscosity
+        divergence = total([self._derivative(n, n) for n in components])
+        strain = [
+            self._derivative(n, self._axis) + self._derivative(self._axis, n) for n in components
+        ]
+        strain[self._axis] = strain[self._axis] - 2 / 3 * divergence
+        traction = tuple(gas.viscosity * factor * rate for rate in strain)
+
+        work = 0.5 * dot(traction, tuple(total(self._sides(n)) for n in components))
+        conductivity = gas.conductivity * factor
+        heat = conductivity * ((upper.temperature - lower.temperature) * self._per_gap)
+        return (*traction, where(self._wall, self._wall_energy(conductivity, work), work + heat))
+
+    def _transport_factor(self, gas: Medium) -> Value:
+        """Viscosity and conductivity here, over the gas's. They fade where it is nearly gone."""
+        densities = self._lower.density, self._upper.density
+        fading = minimum(self._choose(minimum(*densities), *densities) * gas.per_thin_density, 1.0)
+        if not gas.varies:
+            return fading
+        factors = self._lower.viscosity_factor, self._upper.viscosity_factor
+        return fading * self._choose(0.5 * (factors[0] + factors[1]), *factors)
+
+    def _choose(self, in_gas: Value, below_solid: Value, above_solid: Value) -> Value:
+        on_wall = where(self._solid(self._lower), above_solid, in_gas)
+        return where(self._solid(self._upper), below_solid, on_wall)
+
+    def _image(self, cell: Cell, component: int, axis: int, side: int) -> Value:
+        """The velocity in a solid neighbour, over that in `cell`: -1 for no slip on a face."""
+        slip = None if component == axis else self._law.slip
+        return 1.0 - 1.0 / cell.wall_offset(axis, side, slip)
+
+    def _neighbour(self, cell: Cell, component: int, axis: int, side: int) -> Value:
+        other = cell.next(axis, side)
+        image = self._image(cell, component, axis, side) * cell.velocity[component]
+        return where(self._solid(other), image, other.velocity[component])
+
+    def _sides(self, component: int) -> tuple[Value, Value]:
+        return (
+            self._neighbour(self._upper, component, self._axis, -1),
+            self._neighbour(self._lower, component, self._axis, 1),
+        )
+
+    def _derivative(self, component: int, direction: int) -> Value:
+        if direction == self._axis:
+            below, above = self._sides(component)
+            return (above - below) * self._per_gap
+        below, above = (
+            self._neighbour(cell, component, direction, 1)
+            - self._neighbour(cell, component, direction, -1)
+            for cell in (self._lower, self._upper)
+        )
+        # A face behind a curved wall gets none: continuing the profile that far is unstable
+        on_lower, on_upper = (
+            maximum(1.0 + self._image(cell, component, self._axis, side), 0.0)
+            for cell, side in ((self._lower, 1), (self._upper, -1))
+        )
+        both = self._choose(below + above, on_lower * below, on_upper * above)
+        return both * (0.25 * self._lower.metrics[direction].per_width)
+
+    def _wall_energy(self, conductivity: Value, work: Value) -> Value:
+        """Nothing if adiabatic: the work of slip stays in the gas."""
+        law, axis = self._law, self._axis
+        if law.temperature is None:
+            return 0.0
+        rise, fall = (
+            (law.temperature - cell.temperature) / cell.wall_offset(axis, side, law.jump)
+            for cell, side in ((self._lower, 1), (self._upper, -1))
+        )
+        heat = conductivity * self._choose(0.0, rise, -fall) * self._per_gap
+        return heat if law.slip is None else heat + work

@@ -1,0 +1,121 @@
+"""The gas on each side of a face: linear where the flow is smooth, WENO at shocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from ...kernels import Value, Values, maximum, minimum, shortcut
+from .reconstruction import linear, roughness, weno_z
+from .state import State, choose
+
+Stencil: TypeAlias = Sequence[State]
+"""Three cells on each side of a face, with the normal velocity first."""
+
+Sound: TypeAlias = tuple[Value, Value]
+"""The speed of sound in the two cells at the face."""
+
+SHOCK_THRESHOLD = 0.01
+"""Relative roughness at which WENO starts to be mixed in; at twice this it is all WENO."""
+
+_NOISE = 1e-6
+"""Relative variations that WENO treats as smooth."""
+
+_FLOOR = 0.5
+"""A face value under this share of both neighbours falls back to first order."""
+
+_CEILING = 2.0
+"""The most that a face value may be of its own cell's, or outflow could drain a trough dry."""
+
+
+def linear_states(cells: Stencil, _: Sound) -> tuple[State, State]:
+    left, right = zip(*map(linear, zip(*(cell.flat for cell in cells), strict=True)), strict=True)
+    return State.of(left), State.of(right)
+
+
+def weno_states(cells: Stencil, sound: Sound) -> tuple[State, State]:
+    """WENO on the characteristic variables ρ − p / c² and p / (ρ c) ± u: shocks do not ring."""
+    speed = 0.5 * (sound[0] + sound[1])
+    density = 0.5 * (cells[2].density + cells[3].density)
+    impedance = density * speed
+    reciprocal = 1.0 / (impedance * speed)
+    admittance, compressibility = reciprocal * speed, reciprocal * density
+
+    def to_waves(cell: State) -> Values:
+        acoustic = cell.pressure * admittance
+        entropy = cell.density - cell.pressure * compressibility
+        normal, *tangential = cell.velocity
+        return (entropy, acoustic + normal, acoustic - normal, *tangential)
+
+    def from_waves(waves: Values) -> State:
+        entropy, forward, backward, *tangential = waves
+        pressure = 0.5 * impedance * (forward + backward)
+        velocity = (0.5 * (forward - backward), *tangential)
+        return State(entropy + pressure * compressibility, velocity, pressure)
+
+    entropy, *others = zip(*map(to_waves, cells), strict=True)
+    left, right = zip(
+        weno_z(entropy, (_NOISE * density) ** 2),
+        *(weno_z(wave, (_NOISE * speed) ** 2) for wave in others),
+        strict=True,
+    )
+    # Gas that is torn apart leaves a near vacuum, which only first order keeps positive
+    torn = minimum(maximum(_parting_speed(cells) / minimum(*sound) - 1.0, 0.0), 1.0)
+    return (
+        _positive(from_waves(left), cells[2], cells[3], torn),
+        _positive(from_waves(right), cells[3], cells[2], torn),
+    )
+
+
+def _parting_speed(cells: Stencil) -> Value:
+    """How fast neighbours move apart, at this face or the next one on either side."""
+    a, b, c, d = (cell.velocity[0] for cell in cells[1:5])
+    return maximum(c - b, maximum(b - a, d - c))
+
+
+def _positive(face: State, own: State, other: State, torn: Value) -> State:
+    thin = face.density < _FLOOR * minimum(own.density, other.density)
+    cold = face.pressure < _FLOOR * minimum(own.pressure, other.pressure)
+    face = face._replace(
+        density=minimum(face.density, _CEILING * own.density),
+        pressure=minimum(face.pressure, _CEILING * own.pressure),
+    )
+    return State.of(choose(thin | cold, own.flat, _mixed(face.flat, own.flat, torn)))
+
+
+def _mixed(first: Values, second: Values, share: Value) -> Values:
+    return tuple(a + share * (b - a) for a, b in zip(first, second, strict=True))
+
+
+def hybrid_states(cells: Stencil, sound: Sound) -> tuple[State, State]:
+    """Each face decides from its own stencil, so tiles and ranks cannot change the answer."""
+    densities, pressures = [c.density for c in cells], [c.pressure for c in cells]
+    (rough_density, density_limit), (rough_pressure, pressure_limit) = (
+        (roughness(q), SHOCK_THRESHOLD * minimum(q[2], q[3])) for q in (densities, pressures)
+    )
+    parting, slower = _parting_speed(cells), minimum(*sound)
+    shocked = (
+        (rough_density > density_limit) | (rough_pressure > pressure_limit) | (parting > slower)
+    )
+    smooth = _joined(linear_states(cells, sound))
+
+    def blended() -> Values:
+        # A gradual change keeps the answer a continuous function of the input
+        excess = maximum(rough_density / density_limit, rough_pressure / pressure_limit)
+        share = minimum(maximum(excess, parting / slower) - 1.0, 1.0)
+        sharp = _joined(weno_states(cells, sound))
+        return choose(shocked, _mixed(smooth, sharp, share), smooth)
+
+    both = shortcut(shocked, blended, lambda: smooth)
+    return State.of(both[: len(both) // 2]), State.of(both[len(both) // 2 :])
+
+
+def _joined(sides: tuple[State, State]) -> Values:
+    return sides[0].flat + sides[1].flat
+
+
+SCHEMES: dict[str, Callable[[Stencil, Sound], tuple[State, State]]] = {
+    "hybrid": hybrid_states,
+    "weno": weno_states,
+    "linear": linear_states,
+}

@@ -1,0 +1,62 @@
+"""The immersed solid as kernels see it: each cell's clearance, in cells, from the nearest solid."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...kernels import Value
+from .state import State, choose
+
+GHOSTS = 3
+"""The reach of the widest stencil."""
+
+
+def clearance_of(solid: NDArray[np.bool_]) -> NDArray[np.uint8]:
+    """0 in the solid, 1 beside it (diagonally too), and so on up to GHOSTS + 1."""
+    clearance = np.zeros(solid.shape, dtype=np.uint8)
+    near = solid.copy()
+    for _ in range(GHOSTS + 1):
+        clearance += ~near
+        for axis in range(near.ndim):
+            layers = near.swapaxes(0, axis)
+            layers[1:] |= layers[:-1]
+            layers[:-1] |= layers[1:]
+    return clearance
+
+
+def is_solid(clearance: Value) -> Value:
+    return clearance < 0.5
+
+
+def solid_within(clearance: Value, cells: int) -> Value:
+    return clearance < cells + 0.5
+
+
+def mirror_walls(cells: Sequence[State], solid: Sequence[Value], slip: bool) -> list[State]:
+    """A six-cell stencil in which all beyond a wall is the image of the gas before it."""
+
+    def image(cell: State) -> State:
+        normal, *tangential = cell.velocity
+        return cell._replace(velocity=(-normal, *(v if slip else -v for v in tangential)))
+
+    def outwards(own: State, opposite: State, first: int, second: int) -> tuple[State, State]:
+        farther = _pick(solid[second], image(cells[first]), cells[second])
+        return (
+            _pick(solid[first], image(own), cells[first]),
+            _pick(solid[first], image(opposite), farther),
+        )
+
+    left = _pick(solid[2], image(cells[3]), cells[2])
+    right = _pick(solid[3], image(cells[2]), cells[3])
+    before, after = outwards(left, right, 1, 0), outwards(right, left, 4, 5)
+    # At a wall face, the solid's whole side is the image of the other
+    outer_left = [_pick(solid[2], image(a), b) for a, b in zip(after, before, strict=True)]
+    outer_right = [_pick(solid[3], image(b), a) for a, b in zip(after, before, strict=True)]
+    return [*outer_left[::-1], left, right, *outer_right]
+
+
+def _pick(condition: Value, if_true: State, if_false: State) -> State:
+    return State.of(choose(condition, if_true.flat, if_false.flat))

@@ -1,0 +1,37 @@
+"""The cells of a grid that one rank owns, and the back end that holds them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ...kernels import Backend, Box, Field, box_shape
+from ..numerics.solid_stencils import GHOSTS
+from .decomposition import Decomposition, choose_blocks
+from .ranks import Ranks
+
+
+class Block:
+    def __init__(
+        self, cells: tuple[int, ...], backend: Backend, ranks: Ranks, blocks: Sequence[int] | None
+    ) -> None:
+        """`cells` is the shape of the whole grid, and `blocks` the wanted cut of it."""
+        self.backend, self.ranks = backend, ranks
+        self.decomposition = Decomposition(cells, choose_blocks(cells, ranks.size, blocks))
+        self.box = self.decomposition.box(ranks.rank)
+        """This block's cells, as indices into the whole grid."""
+        self.shape = box_shape(self.box)
+        self.components = len(cells) + 2
+
+    def new_field(self) -> Field:
+        return self.backend.field(self.components, self.shape, GHOSTS)
+
+    def local(self, box: Box) -> Box:
+        """The part of a box of the whole grid that lies here, in this block's own indices."""
+        return tuple(
+            range(_clip(r.start - own.start, len(own)), _clip(r.stop - own.start, len(own)))
+            for r, own in zip(box, self.box, strict=True)
+        )
+
+
+def _clip(index: int, count: int) -> int:
+    return min(max(index, 0), count)

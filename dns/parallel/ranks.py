@@ -1,0 +1,86 @@
+"""The processes that share a run. One process alone needs no MPI library."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ...cases import InputError, RunError
+from ...kernels import Array
+from ...processes.cores import fair_share, usable_cores
+from ...processes.launch import communicator
+from .failures import failing_together
+
+_T = TypeVar("_T")
+
+
+class Ranks:
+    """Collective operations over an mpi4py communicator, or over this process alone."""
+
+    def __init__(self, comm: Any = None) -> None:
+        self.comm: Any = comm if comm is not None and comm.size > 1 else None
+        self.rank: int = comm.rank if self.comm else 0
+        self.size: int = comm.size if self.comm else 1
+        self.node_rank, self.node_size = 0, 1
+        self.request = self.agreed_request = 0
+        """Each call of `largest` also finds the largest request, which saves a message."""
+        on_node = [usable_cores()]
+        if self.comm:
+            from mpi4py import MPI
+
+            self._max, self._sum = MPI.MAX, MPI.SUM
+            node = comm.Split_type(MPI.COMM_TYPE_SHARED)
+            self.node_rank, self.node_size = node.rank, node.size
+            on_node = node.allgather(usable_cores())
+            node.Free()
+        self.cores = fair_share(usable_cores(), on_node)
+
+    def largest(self, values: Array) -> Array:
+        if not self.comm:
+            self.agreed_request = self.request
+            return values
+        largest = self._reduce(np.append(values, self.request), self._max)
+        self.agreed_request = int(largest[-1])
+        return largest[:-1].reshape(values.shape)
+
+    def summed(self, values: Array) -> Array:
+        return self._reduce(values, self._sum) if self.comm else values
+
+    def _reduce(self, values: Array, operation: Any) -> Array:
+        result = np.empty(values.shape)
+        self.comm.Allreduce(np.ascontiguousarray(values), result, operation)
+        return result
+
+    def gathered(self, item: _T) -> list[_T]:
+        """Every rank's item, on every rank."""
+        return list(self.comm.allgather(item)) if self.comm else [item]
+
+    def together(self, action: Callable[[], _T]) -> _T:
+        """Do something local on each rank; if it fails on any, raise that error on all."""
+        failure: Exception | None = None
+        try:
+            result = action()
+        except (InputError, RunError) as error:
+            failure = error
+        for reported in self.gathered(failure):
+            if reported is not None:
+                raise failure or reported
+        return result
+
+    def failing_together(self) -> AbstractContextManager[None]:
+        """Within this, an error that strikes only some ranks is printed once and ends them all."""
+        return failing_together(self.comm) if self.comm else nullcontext()
+
+    def on_first(self, action: Callable[[], _T]) -> _T:
+        """Do something on rank 0 alone, and give all ranks its result or its error."""
+        result: Any = self.together(action if self.rank == 0 else lambda: None)
+        shared: _T = self.comm.bcast(result) if self.comm else result
+        return shared
+
+
+def world() -> Ranks:
+    """All processes that the launcher started."""
+    return Ranks(communicator())

@@ -1,0 +1,82 @@
+"""When a run should save its state or stop: by the wall clock, or on a signal."""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+
+from ...storage import Result
+
+
+class Request(IntEnum):
+    """In order of urgency, so that ranks can agree on the largest."""
+
+    NONE = 0
+    CHECKPOINT = 1
+    MAX_STEPS = 2
+    TIME_LIMIT = 3
+    SIGUSR1 = 4
+    SIGTERM = 5
+    SIGINT = 6
+
+    @property
+    def is_signal(self) -> bool:
+        return self >= Request.SIGUSR1
+
+    @property
+    def label(self) -> str:
+        return self.name if self.is_signal else self.name.lower()
+
+
+class Interrupted(KeyboardInterrupt):
+    """A signal asked the program to end, and the run has been saved."""
+
+    def __init__(self, request: Request, result: Result) -> None:
+        super().__init__(request.label)
+        self.request, self.result = request, result
+
+
+class Watch:
+    """One rank's clock and signals."""
+
+    def __init__(self, checkpoint_interval: float, time_limit: float) -> None:
+        self._interval, self._time_limit = checkpoint_interval, time_limit
+        self._started = self._saved = time.monotonic()
+        self.signalled = Request.NONE
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    def restart_interval(self) -> None:
+        self._saved = time.monotonic()
+
+    def request(self) -> Request:
+        if self.signalled:
+            return self.signalled
+        if self.elapsed() >= self._time_limit:
+            return Request.TIME_LIMIT
+        due = time.monotonic() - self._saved >= self._interval
+        return Request.CHECKPOINT if due else Request.NONE
+
+    @contextmanager
+    def catching_signals(self, *, alone: bool, enabled: bool) -> Iterator[None]:
+        """Only the main thread can. For a rank `alone`, a second Ctrl-C acts at once."""
+
+        def note(number: int, _: object) -> None:
+            request = Request[signal.Signals(number).name]
+            if alone and request == self.signalled == Request.SIGINT:
+                raise KeyboardInterrupt
+            self.signalled = max(self.signalled, request)
+
+        enabled = enabled and threading.current_thread() is threading.main_thread()
+        numbers = [s for s in signal.Signals if enabled and s.name in Request.__members__]
+        previous = {number: signal.signal(number, note) for number in numbers}
+        try:
+            yield
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, signal.SIG_DFL if handler is None else handler)

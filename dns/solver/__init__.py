@@ -1,0 +1,1 @@
+"""Marches any `Problem` on any `Grid`. Knows no fabric and no file."""

@@ -1,0 +1,38 @@
+"""Integrals over planes of constant x, taken where the fields live."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...kernels import Array, Field, Values, along, whole
+from .fields import Fields
+
+_VALUES = 3
+"""How many values a kernel may return; any state field has room for them."""
+
+
+class PlaneSums:
+    """Sums a kernel's values over each of some planes of the whole grid. Ghosts must be filled."""
+
+    def __init__(
+        self, fields: Fields, scratch: Field, function: Callable[..., Values], planes: range
+    ) -> None:
+        block = fields.block
+        self._block, self._scratch, self._planes = block, scratch, planes
+        self._box = block.local(along(whole(fields.problem.grid.shape), 0, planes))
+        self._launch = block.backend.stencil(
+            function, scratch, self._box, conserved=fields.state, setting=fields.setting
+        )
+
+    def __call__(self) -> Array:
+        """Indexed [value, plane]."""
+        block, mine = self._block, self._box[0]
+        sums = np.zeros((_VALUES, len(self._planes)))
+        if mine:
+            self._launch()
+            first = block.box[0].start + mine.start - self._planes.start
+            local = block.backend.plane_sums(self._scratch, self._box)
+            sums[:, first : first + len(mine)] = local[:_VALUES]
+        return block.ranks.summed(sums)

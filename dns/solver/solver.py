@@ -1,0 +1,165 @@
+"""A `Problem`, its fields on this rank, and the stepper that marches them."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import ValidationError
+
+from ...cases import InputError, RunError
+from ...cases.messages import explain
+from ...cases.settings import DnsSettings
+from ...kernels import Array, Backend, BackendError, Box, select_backend, whole
+from ..parallel.block import Block
+from ..parallel.ranks import Ranks, world
+from .fields import Fields
+from .plane_sums import PlaneSums
+from .problem import Problem
+from .time_step import BlowUp, Stepper
+
+
+class Flow(NamedTuple):
+    """Cell averages, indexed [x, y, z]; `velocity` has its component first."""
+
+    density: Array
+    velocity: Array
+    pressure: Array
+    solid: NDArray[np.bool_]
+
+
+class Solver:
+    """What `Simulation` offers to users, with the parts that probes and checkpoints need.
+
+    `overlap` computes while messages travel; by default only if the ranks span several nodes.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        scheme: str = "hybrid",
+        viscous_stepping: str = "auto",
+        cfl: float = 1.0,
+        blocks: tuple[int, ...] | None = None,
+        backend: str = "auto",
+        threads: int | None = None,
+        comm: Any = None,
+        overlap: bool | None = None,
+    ) -> None:
+        self.problem = problem
+        ranks = world() if comm is None else Ranks(comm)
+        _check_settings(scheme=scheme, viscous_stepping=viscous_stepping, cfl=cfl)
+        with ranks.failing_together():
+            count = _thread_count(threads, ranks)
+            engine = ranks.together(lambda: _backend(backend, count, ranks))
+            self.block = ranks.together(lambda: Block(problem.grid.shape, engine, ranks, blocks))
+            self.fields = ranks.together(lambda: Fields(problem, scheme, self.block))
+            if all(ranks.gathered(bool(self.fields.solid().all()))):
+                raise InputError("solid fills the whole grid")
+            # Within one node a message is a copy, and splitting the kernel only adds work
+            overlap = ranks.node_size < ranks.size if overlap is None else overlap
+            self.stepper = Stepper(self.fields, cfl, viscous_stepping, overlap)
+
+    @property
+    def time(self) -> float:
+        return self.stepper.clock.time
+
+    @property
+    def steps(self) -> int:
+        return self.stepper.clock.steps
+
+    def advance(self, until: float = math.inf, *, steps: int | None = None) -> None:
+        if steps is None and not math.isfinite(until):
+            raise InputError("advance() needs a time to stop at, or a number of steps")
+        last_step = math.inf if steps is None else self.steps + steps
+        with self.block.ranks.failing_together(), self.explaining_blow_up():
+            while self.time < until and self.steps < last_step:
+                self.stepper.step(self.stepper.rates(), until, evenly=True)
+            self.stepper.rates()
+
+    def flow(self) -> Flow:
+        """The whole grid's state, on every rank."""
+        return self.gather(whole(self.problem.grid.shape))
+
+    def fill_ghosts(self) -> None:
+        self.stepper.stages.halo(self.fields.state).fill()
+
+    def plane_sums(self, function: Any, planes: range) -> PlaneSums:
+        return PlaneSums(self.fields, self.stepper.spares[0], function, planes)
+
+    def gather(self, box: Box) -> Flow:
+        block = self.block
+        mine = block.local(box)
+        state = self.fields.primitive(mine)
+        place = tuple(
+            slice(r.start + own.start - all_.start, r.stop + own.start - all_.start)
+            for r, own, all_ in zip(mine, block.box, box, strict=True)
+        )
+        values = np.array([q.T for q in (*state.flat, self.fields.solid(mine))])
+        merged = np.empty((len(values), *map(len, box)))
+        for where, part in block.ranks.gathered((place, values)):
+            if part.size:
+                merged[(slice(None), *where)] = part
+        return Flow(merged[0], merged[1:-2], merged[-2], merged[-1] > 0)
+
+    @contextmanager
+    def explaining_blow_up(self, dump: Callable[[], str] = str) -> Iterator[None]:
+        try:
+            yield
+        except BlowUp:
+            faults = filter(None, self.block.ranks.gathered(_first_fault(self.fields)))
+            explanation = (
+                f"The flow blew up at step {self.steps}, t = {self.time:.6g}: "
+                f"{next(faults, 'a speed overflowed')}. "
+                'Try a lower cfl, scheme = "weno", viscous_stepping = "explicit", '
+                "or a finer and less stretched grid."
+            )
+            raise RunError(f"{explanation} {dump()}".rstrip()) from None
+
+
+def _first_fault(fields: Fields) -> str | None:
+    state = fields.primitive()
+    for name, values in (("density", state.density), ("pressure", state.pressure)):
+        for bad in (values <= 0, ~np.isfinite(values)):
+            if len(cells := np.argwhere(bad)):
+                index = tuple(cells[0])
+                along_axes = zip(
+                    "xyz", fields.problem.grid.centres, fields.block.box, index[::-1], strict=False
+                )
+                place = ", ".join(f"{n} = {c[own[i]]:.6g}" for n, c, own, i in along_axes)
+                return f"{name} is {values[index]:.6g} at {place}"
+    return None
+
+
+def _check_settings(**settings: object) -> None:
+    try:
+        DnsSettings.model_validate(settings)
+    except ValidationError as error:
+        raise InputError(explain(error, DnsSettings)) from None
+
+
+def _thread_count(wanted: int | None, ranks: Ranks) -> int:
+    """Threads that share a core wait for each other's turns, which is far slower than fewer."""
+    if wanted is None:
+        return ranks.cores if ranks.size == 1 else 1
+    if wanted < 1:
+        raise InputError(f"threads must be at least 1, not {wanted}")
+    fewest = min(ranks.gathered(ranks.cores))
+    if fewest < wanted and ranks.rank == 0:
+        logging.getLogger("ripstop").warning(
+            "threads: using %d, not %d, as a rank has no more cores to itself", fewest, wanted
+        )
+    return min(wanted, ranks.cores)
+
+
+def _backend(name: str, threads: int, ranks: Ranks) -> Backend:
+    try:
+        return select_backend(name, threads, ranks.node_rank)
+    except BackendError as error:
+        raise InputError(f"backend: {error}") from None

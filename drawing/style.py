@@ -1,0 +1,74 @@
+"""The look that all figures share, and how they become files."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+LINE_STYLES = ("-", "--", "-.", ":")
+FIELD_COLOURS = "viridis"
+FABRIC_COLOUR = "#BBBBBB"
+FORMATS = ("png", "pdf")
+MILLIMETRE = 1e-3
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.formatter.useoffset": False,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": "medium",
+    "figure.constrained_layout.use": True,
+    "legend.frameon": False,
+    "savefig.dpi": 150,
+    "text.parse_math": False,  # titles come from case files
+}
+
+
+@contextmanager
+def figure_style() -> Iterator[None]:
+    """Draw and render inside this, whatever the user's own Matplotlib settings are."""
+    import matplotlib.style
+
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """Colour and dashes of the nth curve, so that it also stands out in grey."""
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": LINE_STYLES[index % len(LINE_STYLES)],
+    }
+
+
+def plain_title(text: str, width: int = 72) -> str:
+    """Any text as at most two printable lines."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return textwrap.fill(printable, width, max_lines=2, placeholder=" …")
+
+
+def render(figure: Figure, stem: Path) -> dict[Path, bytes]:
+    """The contents of the figure's file in each format."""
+    import matplotlib.style
+
+    if layout := figure.get_layout_engine():
+        layout.execute(figure)
+    files = {}
+    # Laying out is most of the work, and every save would do it again
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        for suffix in FORMATS:
+            image = io.BytesIO()
+            figure.savefig(image, format=suffix)
+            files[stem.with_name(f"{stem.name}.{suffix}")] = image.getvalue()
+    return files

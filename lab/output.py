@@ -1,0 +1,36 @@
+"""The output folder of a set of runs in the rig."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from .. import __version__
+from ..cases import Case
+from ..storage.folder import claim_folder, prepare_folder, refuse_to_replace, release_folder
+
+_FORMAT_VERSION = 1
+
+
+@contextmanager
+def holding(
+    output: str | Path | None, names: Sequence[str], what: str, overwrite: bool
+) -> Iterator[Path | None]:
+    """Reserve the folder, which may hold the runs of an earlier attempt but not its results."""
+    if output is None:
+        yield None
+        return
+    folder = Path(output)
+    prepare_folder(folder)
+    if not overwrite:
+        refuse_to_replace(folder, names, what)
+    claim_folder(folder, resume=True)
+    try:
+        yield folder
+    finally:
+        release_folder(folder)
+
+
+def as_json(case: Case, contents: Mapping[str, object]) -> bytes:
+    header = {"format_version": _FORMAT_VERSION, "version": __version__}
+    return (json.dumps({**header, **contents, "case": case.to_toml()}, indent=2) + "\n").encode()

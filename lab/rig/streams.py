@@ -1,0 +1,40 @@
+"""Uniform streams on either side of a fabric, as the conservation laws relate them."""
+
+from __future__ import annotations
+
+import math
+
+from ...cases import Gas, GasState
+
+
+def impedance(gas: Gas, state: GasState) -> float:
+    return math.sqrt(gas.gamma * state.pressure * state.density)
+
+
+def carrying(gas: Gas, mass_flux: float, pressure: float, temperature: float) -> GasState:
+    """The uniform stream with this mass flux."""
+    density = pressure / (gas.gas_constant * temperature)
+    return GasState(density, mass_flux / density, pressure)
+
+
+def throttled(gas: Gas, upstream: GasState, pressure: float) -> GasState:
+    """The uniform stream at `pressure` with the mass flux and total enthalpy of `upstream`."""
+    mass_flux, enthalpy = upstream.density * upstream.velocity, _total_enthalpy(gas, upstream)
+    work = gas.gamma / (gas.gamma - 1) * pressure
+    density = (work + math.sqrt(work**2 + 2 * enthalpy * mass_flux**2)) / (2 * enthalpy)
+    return GasState(density, mass_flux / density, pressure)
+
+
+def mixed_out_pressure(gas: Gas, upstream: GasState, drag: float) -> float:
+    """The pressure once the jets have mixed into a subsonic stream, however far away that is.
+
+    Nothing but the fabric takes momentum from the gas, so the conservation laws fix it.
+    """
+    gamma, mass_flux = gas.gamma, upstream.density * upstream.velocity
+    momentum = upstream.pressure + mass_flux * upstream.velocity - drag
+    heat = 2 * (gamma**2 - 1) * _total_enthalpy(gas, upstream) * mass_flux**2
+    return (momentum + math.sqrt(max((gamma * momentum) ** 2 - heat, 0.0))) / (gamma + 1)
+
+
+def _total_enthalpy(gas: Gas, state: GasState) -> float:
+    return gas.gamma / (gas.gamma - 1) * state.pressure / state.density + state.velocity**2 / 2

@@ -1,0 +1,1 @@
+"""This process among others: the MPI launcher, the machine's cores, and pools of workers."""

@@ -1,0 +1,90 @@
+"""Files that release 88330b9 wrote open whole. Never write them again.
+
+The tests of each format also read `files/*-v1*`, and `verification.json` is held in test_report.py.
+"""
+
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+from ripstop import dns, homogenized
+from ripstop.cases import Case, load_case
+from ripstop.lab import permeability
+from ripstop.lab.rig.runs import read_runs
+from ripstop.storage import read_result
+from ripstop.storage.checkpoint import read_index
+from ripstop.storage.snapshot import describe_series
+from ripstop.verification.records import Record, stored_outcome
+from ripstop.verification.reference_runs import ReferenceRun
+
+FILES = Path(__file__).parent / "files"
+
+
+def test_a_result():
+    result = read_result(FILES / "slot")
+    summary = json.loads((FILES / "slot" / "summary.json").read_text("utf-8"))
+    assert summary == {"format_version": 1, "solver": "dns"} | result.summary
+    with h5py.File(FILES / "slot" / "result.h5") as file:
+        for group in ("profile", "history", "centre_plane"):
+            for key, stored in file[group].items():
+                np.testing.assert_array_equal(getattr(result, group)[key], stored)
+    assert result.case.flow.end_time == pytest.approx(3e-6, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("name", ["slot", "round"])
+def test_a_checkpoint_goes_on_to_the_answer_of_its_release(name, tmp_path):
+    shutil.copytree(FILES / name / "checkpoint", tmp_path / "checkpoint")
+    saved, whole = read_index(tmp_path), read_result(FILES / name)
+    assert 0 < saved.counters["time"] < whole.summary["time"]
+    resumed = dns.run(saved.case, tmp_path, resume=True, threads=1)
+    for key in ("time", "mass_flux", "drag"):
+        assert resumed.summary[key] == pytest.approx(whole.summary[key], rel=1e-7, abs=0)
+
+
+def test_a_snapshot(tmp_path):
+    shutil.copytree(FILES / "slot" / "snapshots", tmp_path / "snapshots")
+    describe_series(tmp_path)
+    series = (tmp_path / "snapshots.xdmf").read_text("utf-8")
+    for field in ("density", "velocity", "pressure", "temperature", "mach", "solid"):
+        assert f"cells/{field}" in series
+
+
+def test_a_calibration():
+    path = FILES / "calibration.toml"
+    case = load_case("drop-slot-1000", [f"homogenized.calibration={json.dumps(str(path))}"])
+    stored = tomllib.loads(path.read_text("utf-8"))
+    assert case.homogenized.calibration.law.model_dump(exclude_none=True) == stored["law"]
+    # The DNS of that release gave 0.9655 m/s, and the closure is held to 5 % of the DNS
+    assert homogenized.run(case).summary["permeability_velocity"] == pytest.approx(0.9655, rel=0.05)
+
+
+def test_the_runs_of_a_permeability_test():
+    stored = json.loads((FILES / "runs.json").read_text("utf-8"))["runs"]
+    runs = read_runs(FILES / "runs.json")
+    assert len(runs) == 2
+    for key, run in runs.items():
+        assert json.loads(run.model_dump_json()).items() >= stored[key].items()
+
+
+def test_a_permeability_test_can_be_repeated_from_its_file(tmp_path):
+    old = json.loads((FILES / "permeability.json").read_text("utf-8"))
+    drops = [point["pressure_drop"] for point in old["points"]]
+    permeability(Case.from_toml(old["case"]), tmp_path, drops=drops, quick=True, jobs=1)
+    new = json.loads((tmp_path / "permeability.json").read_text("utf-8"))
+    assert set(old) <= set(new)
+    assert set(old["jump"]) <= set(new["jump"])
+    assert set(old["points"][0]) <= set(new["points"][0])
+    assert new["velocity_at_125_pa"] == pytest.approx(old["velocity_at_125_pa"], rel=0.03)
+
+
+def test_reference_data():
+    folder = FILES / "reference"
+    run = ReferenceRun("drop-slot-100", "coarse").read(folder)
+    assert run.case.flow == load_case("drop-slot-100").flow
+    assert stored_outcome("sod", folder).passed
+    assert Case.from_toml(Record("homogenized", "drop-slot-100").read(folder)["case"]).title

@@ -1,0 +1,71 @@
+"""A program written against a release keeps working."""
+
+import json
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from ripstop.cases import load_case
+
+HERE = Path(__file__).parent
+RELEASED = json.loads((HERE / "88330b9.json").read_text("utf-8"))
+today = SimpleNamespace(**runpy.run_path(str(HERE / "interface.py")))
+BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+
+
+def breaks(old, new):
+    """The parameters by which a call that fitted `old` would fail, or mean something else."""
+    by_name, known = {entry[0]: entry for entry in new}, {entry[0] for entry in old}
+    found = [n for n, kind, default in new if n not in known and not default and "VAR" not in kind]
+    for place, (name, kind, default) in enumerate(old):
+        if (
+            name not in by_name
+            or default not in (None, by_name[name][2])
+            or (kind in BY_POSITION and [entry[:2] for entry in new[place:][:1]] != [[name, kind]])
+        ):
+            found.append(name)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("new", "broken"),
+    [
+        (lambda case, output=None, extra=1, *, jobs=1: 0, []),
+        (lambda case, extra=1, output=None, *, jobs=1: 0, ["output"]),
+        (lambda case, output=None, *, jobs=2: 0, ["jobs"]),
+        (lambda case, output=None, *, extra, jobs=1: 0, ["extra"]),
+        (lambda source, output=None, *, jobs=1: 0, ["source", "case"]),
+    ],
+)
+def test_breaks_are_told_from_additions(new, broken):
+    old = today.parameters(lambda case, output=None, *, jobs=1: 0)
+    assert breaks(old, today.parameters(new)) == broken
+
+
+@pytest.mark.parametrize("path", RELEASED["names"])
+def test_a_released_name_keeps_its_signature_and_members(path):
+    old, new = RELEASED["names"][path], today.describe(today.resolve(path))
+    assert breaks(old.get("parameters", []), new.get("parameters", [])) == []
+    for name, parameters in old.get("members", {}).items():
+        assert breaks(parameters or [], new["members"][name] or []) == [], name
+
+
+@pytest.mark.parametrize("command", RELEASED["commands"])
+def test_a_released_command_keeps_its_options(command):
+    old, new = RELEASED["commands"][command], today.commands()[command]
+    assert set(old) <= set(new)
+    assert [word for word, required in new.items() if required and not old.get(word)] == []
+
+
+def test_released_case_keys_keep_their_choices():
+    tables = today.case_keys()
+    for table, keys in RELEASED["case_keys"].items():
+        for key, choices in keys.items():
+            assert set(choices) <= set(tables[table][key]), (table, key)
+
+
+def test_released_cases_load():
+    assert len(RELEASED["cases"]) == 35
+    assert all(load_case(name).title for name in RELEASED["cases"])

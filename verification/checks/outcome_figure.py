@@ -1,0 +1,39 @@
+"""A check's panel."""
+
+from __future__ import annotations
+
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+from ...drawing.style import COLOURS, LINE_STYLES, plain_title
+from .outcome import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_outcome(axes: Axes, outcome: Outcome) -> None:
+    """Theory as black lines and the DNS as markers. Call it inside `figure_style()`."""
+    from matplotlib.ticker import NullFormatter, NullLocator
+
+    panel = outcome.panel
+    dashes, colours, markers = cycle(LINE_STYLES), cycle(COLOURS), cycle("os^D")
+    for curve in panel.curves:
+        if curve.exact:
+            (line,) = axes.plot(curve.x, curve.y, next(dashes), color="black", linewidth=1)
+        else:
+            size = 6 if len(curve.x) < 20 else 3.5
+            (line,) = axes.plot(
+                curve.x, curve.y, next(markers), color=next(colours), ms=size, fillstyle="none"
+            )
+        line.set_label(curve.label)
+    if panel.logarithmic:
+        axes.loglog()
+        ticks = sorted({x for curve in panel.curves for x in curve.x})
+        axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
+        axes.xaxis.set_minor_locator(NullLocator())
+        # The default labels are mathtext, which the style turns off
+        axes.yaxis.set_major_formatter("{x:.0e}")
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=plain_title(outcome.title, 48))
+    axes.legend(fontsize="small")

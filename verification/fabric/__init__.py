@@ -1,1 +1,0 @@
-"""A fabric in a numerical test rig: its permeability, and the calibration of its wall law."""

@@ -1,0 +1,46 @@
+"""The sections of the report, in the order in which the page shows them."""
+
+from collections.abc import Callable
+
+from ...lab.equivalent_pore import Sheet
+from .content import Section
+from .evidence import Evidence
+from .sections import (
+    convergence,
+    darcy,
+    drag,
+    exact,
+    mach,
+    measured,
+    permeability,
+    pore_resistance,
+    profiles,
+    provenance,
+    reynolds,
+    slip,
+    uniform,
+    validity,
+)
+
+SECTIONS: list[Callable[[Evidence], Section]] = [
+    mach.section,
+    permeability.section,
+    darcy.section,
+    reynolds.section,
+    profiles.section,
+    drag.section,
+    validity.section,
+    pore_resistance.section,
+    slip.section,
+    convergence.section,
+    uniform.section,
+    exact.section,
+    provenance.section,
+]
+
+
+def sections_of(evidence: Evidence, sheet: Sheet | None) -> list[Section]:
+    sections = [make(evidence) for make in SECTIONS]
+    if sheet:
+        sections.insert(SECTIONS.index(permeability.section) + 1, measured.section(sheet))
+    return sections

@@ -1,0 +1,160 @@
+"""Grid convergence of both solvers."""
+
+import statistics
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ....cases import shipped_names
+from ....drawing.style import FABRIC_COLOUR, MILLIMETRE, line_style, plain_title
+from ....storage import Result
+from ...quantities import SCALARS
+from ...reference_runs import COARSENING
+from ...richardson import FORMAL_ORDER, LOWEST_ORDER, SAFETY, WIDE_SAFETY, Estimate
+from ..columns import ESTIMATE, estimate_cells, with_unit
+from ..content import Column, Plot, Section, Table
+from ..evidence import Evidence, Measure, spacing, summary
+from ..marks import WIDTH, pore_style
+from ..published import PORES, drop_cases, shock_cases
+
+Estimates = Mapping[tuple[str, str], Estimate]  # by case and key
+
+_MICRON = 1e-6
+_DRAWN = ("mass_flux", "pressure_drop", "drag")
+_PAPERS_EXAMPLES = ("drop-slot-4000", "shock-square-279")
+_METHOD = (
+    "Every number is computed on three grids. They give an observed order, a value extrapolated "
+    "to zero spacing, and a grid convergence index (GCI) after Celik et al. (2008), which is the "
+    "error bar on the finest grid's value. Refinement ratios are those of the cells as gridded.",
+    f"“Converging” means an order from {LOWEST_ORDER:g} to the formal {FORMAL_ORDER:g}, and takes "
+    f"a safety factor of {SAFETY:g}. Any other positive order is “limited” to that range, and "
+    f"takes a factor of {WIDE_SAFETY:g}. A value that is “oscillating”, “diverging” or “stalled” "
+    f"is not extrapolated, and its error bar is {WIDE_SAFETY:g} times the spread of the three.",
+    "The DNS's grids refine the spacing at the fabric only; their largest cells, far from it, "
+    "stay the same. The comparison with a uniform grid, in the next section, covers those.",
+)
+
+
+def section(evidence: Evidence) -> Section:
+    resolved = _estimates(evidence.dns_estimate, list(SCALARS))
+    blocks = [*_METHOD, *_blocks("dns", "DNS", resolved), _profiles_plot(evidence)]
+    for model in evidence.models:
+        if len(model.grids) >= 3:
+            keys = [key for key in SCALARS if key != "reynolds"]
+            found = _estimates(partial(evidence.model_estimate, model), keys)
+            points = ", ".join(f"{n:,}" for n in model.grids[2::-1])
+            blocks += _blocks(model.closure, f"{model.label} on {points} points", found)
+    return Section("convergence", "Grid convergence", blocks)
+
+
+def _estimates(of: Callable[[Sequence[str], Measure], Estimate], keys: Sequence[str]) -> Estimates:
+    return {(name, key): of([name], summary(key)) for name in shipped_names() for key in keys}
+
+
+def _blocks(stem: str, solver: str, estimates: Estimates) -> list[Plot | Table]:
+    plot = Plot(
+        f"convergence-{stem}",
+        f"{solver}: how far each case's value is from that on its finest grid. "
+        "Open markers at zero spacing are extrapolated.",
+        partial(_draw, estimates),
+    )
+    everything = Table(
+        f"convergence-{stem}",
+        f"{solver}: every number on every grid.",
+        (
+            *map(Column, ("Case", "Quantity")),
+            *(Column(f"{level.capitalize()} spacing (µm)", ".3g") for level in COARSENING),
+            *(Column(level.capitalize(), "#.6g") for level in COARSENING),
+            *(ESTIMATE[0], ESTIMATE[1]._replace(format="#.6g"), *ESTIMATE[2:]),
+        ),
+        [
+            (
+                name,
+                with_unit(key),
+                *(h / _MICRON for h in e.spacings),
+                *e.values,
+                *estimate_cells(e),
+            )
+            for (name, key), e in estimates.items()
+        ],
+        folded=True,
+    )
+    return [plot, _overview(stem, solver, estimates), everything]
+
+
+def _overview(stem: str, solver: str, estimates: Estimates) -> Table:
+    rows = []
+    for kind, names in (("Shock", shock_cases()), ("Low speed", drop_cases())):
+        for key in (*_DRAWN, "reynolds"):
+            if found := [estimates[name, key] for name in names if (name, key) in estimates]:
+                orders = [e.order for e in found if e.order and e.extrapolated is not None]
+                indices = [e.gci or 0.0 for e in found]
+                tally = Counter(e.behaviour for e in found).most_common()
+                rows.append(
+                    (
+                        *(kind, SCALARS[key].label, statistics.median(orders) if orders else None),
+                        *(statistics.median(indices), max(indices)),
+                        ", ".join(f"{count} {behaviour}" for behaviour, count in tally),
+                    )
+                )
+    return Table(
+        f"convergence-{stem}-overview",
+        f"{solver}: convergence in brief. The median order is of the cases that are extrapolated.",
+        (
+            *(Column("Flow"), Column("Quantity"), Column("Median order", ".2f")),
+            *(Column("Median GCI", ".2%"), Column("Largest GCI", ".2%"), Column("Cases")),
+        ),
+        rows,
+    )
+
+
+def _draw(estimates: Estimates) -> Figure:
+    figure = Figure(figsize=(WIDTH, 5.6))
+    grid = figure.subplots(2, len(_DRAWN))
+    kinds = {"Shock": shock_cases(), "Low speed": drop_cases()}
+    for row, (kind, names) in zip(grid, kinds.items(), strict=True):
+        for axes, key in zip(row, _DRAWN, strict=True):
+            for name in names:
+                _draw_approach(axes, name.split("-")[1], estimates[name, key])
+            axes.set(title=f"{kind}: {SCALARS[key].label.lower()}", xlabel="Spacing (µm)")
+            axes.grid(alpha=0.25)
+        row[0].set_ylabel("Difference from finest grid (%)")
+    handles = {line.get_label(): line for line in grid[-1, 0].get_legend_handles_labels()[0]}
+    figure.legend(handles=list(handles.values()), loc="outside lower center", ncols=len(PORES))
+    return figure
+
+
+def _draw_approach(axes: Axes, pore: str, found: Estimate) -> None:
+    x = [h / _MICRON for h in found.spacings]
+    y = [100 * (value / found.value - 1) for value in found.values]
+    axes.plot(x, y, lw=0.8, label=PORES[pore].capitalize(), **pore_style(pore))
+    if found.extrapolated is not None:
+        limit = 100 * (found.extrapolated / found.value - 1)
+        style = pore_style(pore)
+        axes.plot([0, x[0]], [limit, 0], ls=":", lw=0.8, fillstyle="none", markevery=[0], **style)
+
+
+def _profiles_plot(evidence: Evidence) -> Plot:
+    runs = {name: [evidence.dns(name, level) for level in COARSENING] for name in _PAPERS_EXAMPLES}
+    caption = "DNS: plane-averaged pressure near the fabric, for the two cases the paper refines."
+    return Plot("convergence-profiles", caption, partial(_draw_profiles, runs))
+
+
+def _draw_profiles(cases: Mapping[str, Sequence[Result]]) -> Figure:
+    figure = Figure(figsize=(WIDTH, 3.4))
+    for axes, (name, runs) in zip(figure.subplots(1, len(cases)), cases.items(), strict=True):
+        fabric = runs[0].case.fabric
+        for index, run in enumerate(runs):
+            near = abs(run.profile["x"]) <= fabric.period
+            x, pressure = run.profile["x"][near] / MILLIMETRE, run.profile["pressure"][near]
+            axes.plot(x, pressure, label=f"{spacing(run) / _MICRON:.3g} µm", **line_style(index))
+        half = fabric.thickness / 2 / MILLIMETRE
+        axes.axvspan(-half, half, color=FABRIC_COLOUR, alpha=0.5, linewidth=0, label="Fabric")
+        title = plain_title(runs[0].case.title or name, 44)
+        axes.set(title=title, xlabel="x (mm)", ylabel="Pressure (Pa)")
+        axes.grid(alpha=0.25)
+        axes.legend()
+    return figure

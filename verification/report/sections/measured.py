@@ -1,0 +1,34 @@
+"""The user's test sheet against the paper's four pores."""
+
+from dataclasses import asdict
+from functools import partial
+
+from ....lab.equivalent_pore import Family, Sheet
+from ....lab.figures import permeability_figure
+from ....lab.sheet_overlay import aspect_label, overlay_curves, overlay_table, verdict
+from ..columns import VALUE
+from ..content import Column, Plot, Section, Table
+
+
+def section(sheet: Sheet) -> Section:
+    family = Family(sheet)
+    match, density = family.match(), sheet.case.initial_states()[0].density
+    header, rows = overlay_table(sheet, family)
+    blocks = (
+        f"The sheet {sheet.name} is taken to be of the paper's laboratory air. A tester's flow is "
+        "steady, so it is set against each pore's law as fitted to steady runs of the DNS.",
+        Plot(
+            "measured",
+            "The sheet's points, the four pores, and the pore between them that fits best.",
+            partial(permeability_figure, overlay_curves(sheet, family, match), density, ""),
+        ),
+        verdict(match),
+        Table(
+            "measured-ranking",
+            "The pores, nearest to the sheet first. The misfit is a root mean square.",
+            (Column("Aspect ratio"), Column("Misfit", ".1%")),
+            [(aspect_label(one.aspect_ratio), one.misfit) for one in match.ranking],
+        ),
+        Table("measured", "The sheet in SI.", [Column(h, VALUE) for h in header], rows, True),
+    )
+    return Section("measured", "Your measurements", blocks, data={"measured": asdict(match)})

@@ -1,0 +1,121 @@
+"""The pore-resistance model held to its bounds, beside the published one."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from ....drawing.style import COLOURS
+from ..columns import with_unit
+from ..content import Plot, Section, Verdict, VerdictGroup, percent
+from ..evidence import Evidence, summary, value
+from ..marks import MARKERS, WIDTH, legend_below
+from ..models import Variant
+from ..published import PORES, SHOCK_PORES, case_label, drop_cases, shock_cases
+
+CLOSURE = "pore-resistance"
+MASS_FLUX_BOUND = 0.05
+DRAG_BOUND = {"shock": 0.02, "drop": 0.10}
+GRID_BOUND = 0.01
+
+_KEYS = ("mass_flux", "drag")
+_GROUPS = {
+    **{f"Shock,\n{PORES[pore]}": shock_cases(pore) for pore in SHOCK_PORES},
+    **{f"Low speed,\n{PORES[pore]}": drop_cases(pore) for pore in PORES},
+}
+_NAMES = [name for names in _GROUPS.values() for name in names]
+
+
+def bound(name: str, key: str) -> float:
+    return MASS_FLUX_BOUND if key == "mass_flux" else DRAG_BOUND[name.partition("-")[0]]
+
+
+def section(evidence: Evidence) -> Section:
+    ratios = {
+        variant.label: {
+            key: [
+                value(evidence.modelled[name, variant], key) / value(evidence.dns(name), key)
+                for name in _NAMES
+            ]
+            for key in _KEYS
+        }
+        for variant in evidence.variants
+    }
+    text = (
+        "The pore-resistance model has one set of coefficients for each pore, fitted to other "
+        f"runs than these. It must give the mass flux within {percent(MASS_FLUX_BOUND)}, and the "
+        f"drag within {percent(DRAG_BOUND['shock'])} under a shock and "
+        f"{percent(DRAG_BOUND['drop'])} at low speed, where the flow is still starting."
+    )
+    plot = Plot(
+        "closures",
+        "Each model's value over the DNS's. Within a group, the cases go from slow to fast. The "
+        "right-hand panels magnify the left; grey marks the bounds of the pore-resistance model.",
+        partial(_draw, ratios),
+    )
+    ours = [variant for variant in evidence.variants if variant.model.closure == CLOSURE]
+    groups = [group for variant in ours for group in _verdicts(evidence, variant)]
+    return Section("closures", "The two wall models side by side", (text, plot), groups)
+
+
+def _verdicts(evidence: Evidence, variant: Variant) -> list[VerdictGroup]:
+    def verdict(name: str, key: str) -> Verdict:
+        ours, error_bar = value(evidence.modelled[name, variant], key), None
+        if len(variant.model.grids) >= 3:
+            error_bar = evidence.model_estimate(variant.model, [name], summary(key)).error_bar_of(
+                ours
+            )
+        label, reference = f"{with_unit(key)}: {case_label(name)}", value(evidence.dns(name), key)
+        return Verdict(label, reference, ours, error_bar, bound(name, key))
+
+    coarsest = variant._replace(points=variant.model.grids[-1])
+    grid = [
+        Verdict(
+            f"{with_unit('mass_flux')}: {case_label(name)}",
+            value(evidence.modelled[name, variant], "mass_flux"),
+            value(evidence.modelled[name, coarsest], "mass_flux"),
+            error_bar=None,
+            bound=GRID_BOUND,
+        )
+        for name in shock_cases()
+    ]
+    return [
+        *(
+            VerdictGroup(f"{variant.label}: {what}", "DNS", [verdict(name, key) for name in _NAMES])
+            for key, what in zip(_KEYS, ("mass flux", "drag at every speed"), strict=True)
+        ),
+        VerdictGroup(coarsest.label, f"{variant.points:,} points", grid),
+    ]
+
+
+def _draw(ratios: Mapping[str, Mapping[str, Sequence[float]]]) -> Figure:
+    figure = Figure(figsize=(WIDTH, 6.4))
+    grid = figure.subplots(2, 2, sharex=True)
+    starts = [_NAMES.index(names[0]) for names in _GROUPS.values()]
+    middles = [start + (len(n) - 1) / 2 for start, n in zip(starts, _GROUPS.values(), strict=True)]
+    for (whole, close), key in zip(grid, _KEYS, strict=True):
+        bounds = [bound(name, key) for name in _NAMES]
+        for axes in (whole, close):
+            axes.bar(
+                range(len(_NAMES)),
+                [2 * b for b in bounds],
+                1,
+                [1 - b for b in bounds],
+                color="0.88",
+            )
+            for index, (label, values) in enumerate(ratios.items()):
+                style = {"color": COLOURS[index % len(COLOURS)], "ms": 4, "fillstyle": "none"}
+                axes.plot(values[key], MARKERS[index % len(MARKERS)], label=label, **style)
+            for start in starts[1:]:
+                axes.axvline(start - 0.5, color="0.7", lw=0.6)
+            axes.axhline(1, color="black", lw=0.8)
+            axes.set_xticks(middles, list(_GROUPS), rotation=90, fontsize="small")
+            axes.set_xlim(-0.5, len(_NAMES) - 0.5)
+        whole.use_sticky_edges = False
+        whole.set(yscale="log", ylabel=f"{key.replace('_', ' ').capitalize()}, model over DNS")
+        whole.yaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{ratio:g}"))
+        whole.yaxis.set_minor_formatter(NullFormatter())
+        close.set_ylim(0.88, 1.12)
+    legend_below(figure, grid[0, 0], columns=3)
+    return figure

@@ -1,0 +1,41 @@
+"""The jet's Reynolds number in the shock cases."""
+
+from ..columns import DIFFERENCE, ESTIMATE, VALUE, estimate_cells
+from ..content import Column, Section, Table, Verdict, VerdictGroup, percent
+from ..evidence import Evidence, summary
+from ..published import REYNOLDS, REYNOLDS_BOUND, case_label, shock_cases
+
+
+def section(evidence: Evidence) -> Section:
+    ours = {name: evidence.dns_estimate([name], summary("reynolds")) for name in REYNOLDS}
+    verdicts = [
+        Verdict(f"Re: {case_label(n)}", REYNOLDS[n], re.value, re.error_bar, REYNOLDS_BOUND[n])
+        for n, re in ours.items()
+    ]
+    table = Table(
+        "reynolds",
+        "Reynolds number of the jet, in the last plane of cells inside the pore.",
+        (Column("Case"), Column("Paper", ".4g"), Column("Ours", VALUE), DIFFERENCE, *ESTIMATE),
+        [
+            (case_label(name), REYNOLDS[name], re.value, verdict.difference, *estimate_cells(re))
+            for (name, re), verdict in zip(ours.items(), verdicts, strict=True)
+        ],
+    )
+    printed = zip(ours.values(), shock_cases("slot") + shock_cases("square"), strict=True)
+    as_printed = min(abs(re.value / REYNOLDS[name] - 1) for re, name in printed)
+    swapped = max(abs(verdict.difference) for verdict in verdicts)
+    text = (
+        "The paper's table gives the slot the higher Reynolds numbers, though its own K gives the "
+        "square the higher mass flux. Its two rows are exchanged here. As printed, our nearest "
+        f"value is {percent(as_printed)} off; exchanged, our furthest is {percent(swapped)} off."
+    )
+    return Section(
+        "reynolds",
+        "Reynolds numbers",
+        (text, table),
+        [
+            VerdictGroup(
+                "Jet Reynolds number in the DNS, the paper's rows exchanged", "Paper", verdicts
+            )
+        ],
+    )

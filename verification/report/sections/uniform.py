@@ -1,0 +1,52 @@
+"""The stretched grid against the paper's uniform one."""
+
+from ...comparison import profile_norms, summary_rows
+from ...reference_runs import ON_UNIFORM_GRID
+from ..columns import DIFFERENCE
+from ..content import Column, Section, Table, Verdict, VerdictGroup, percent
+from ..evidence import Evidence, value
+from ..published import UNIFORM_GRID_BOUND, case_label
+
+
+def section(evidence: Evidence) -> Section:
+    pairs = {n: (evidence.dns(n, "uniform"), evidence.dns(n)) for n in ON_UNIFORM_GRID}
+    rows, verdicts = [], []
+    for name, pair in pairs.items():
+        compared = summary_rows(*pair)
+        labels = {row: f"{row.label} ({row.unit})" if row.unit else row.label for row in compared}
+        rows += [(case_label(name), labels[r], r.first, r.second, r.difference) for r in compared]
+        worst = max(compared, key=lambda row: abs(row.difference or 0))
+        label = f"{labels[worst]}: {case_label(name)}"
+        verdicts.append(Verdict(label, worst.first, worst.second, None, UNIFORM_GRID_BOUND))
+    savings = " and ".join(
+        f"{value(uniform, 'cells') / value(stretched, 'cells'):.0f}"
+        for uniform, stretched in pairs.values()
+    )
+    blocks = (
+        "One case of each kind also runs on the paper's uniform mesh, which has the same spacing "
+        f"at the fabric and {savings} times the cells. Each of these numbers must agree within "
+        f"{percent(UNIFORM_GRID_BOUND)}.",
+        Table(
+            "uniform-grid",
+            "The stretched grid against the uniform one.",
+            (
+                *map(Column, ("Case", "Quantity")),
+                *(Column("Uniform", "#.5g"), Column("Stretched", "#.5g")),
+                DIFFERENCE._replace(format="+.3%"),
+            ),
+            rows,
+        ),
+        Table(
+            "uniform-grid-profiles",
+            "Relative norms of the difference between their profiles.",
+            (Column("Case"), Column("Profile"), *(Column(n, ".3%") for n in ("L1", "L2", "Max"))),
+            [
+                (case_label(name), norm.label, norm.l1, norm.l2, norm.linf)
+                for name, pair in pairs.items()
+                for norm in profile_norms(*pair)
+            ],
+            folded=True,
+        ),
+    )
+    group = VerdictGroup("Stretched grid, where it differs most", "Uniform", verdicts)
+    return Section("uniform", "Stretched against uniform grid", blocks, [group])

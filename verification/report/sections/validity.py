@@ -1,0 +1,152 @@
+"""Where each wall model agrees with the DNS, and where it does not."""
+
+from collections.abc import Sequence
+
+from ...quantities import SCALARS
+from ..columns import DIFFERENCE, VALUE, with_unit
+from ..content import Column, Finding, Section, Table, number, percent
+from ..evidence import Evidence, value
+from ..models import Model, Variant
+from ..published import MODEL_BOUND, PORES, case_label, drop_cases, shock_cases
+
+_JUDGED = {
+    "Shock": (
+        shock_cases(),
+        ("drag", "pressure_upstream", "pressure_drop", "pressure_downstream", "mass_flux"),
+    ),
+    # Absolute pressures hardly change in these cases, and so would agree whatever the model
+    "Low speed": (drop_cases(), ("drag", "pressure_drop", "mass_flux", "darcy_k")),
+}
+
+
+def section(evidence: Evidence) -> Section:
+    findings = {model.label: _findings(evidence, model) for model in evidence.models}
+    text = (
+        f"A model is said to hold for a quantity if it is within {percent(MODEL_BOUND)} of the "
+        "fine DNS in every case of a kind, on every grid shown. Only the drag under a shock is "
+        "required to; the pore-resistance model has further bounds in the next section. The rest "
+        "describes the models, and does not fail the verification."
+    )
+    blocks = (text, _ranges_table(evidence), _cases_table(evidence))
+    return Section("validity", "The wall model against the DNS", blocks, findings=findings)
+
+
+def _ratios(evidence: Evidence, variant: Variant, names: Sequence[str], key: str) -> list[float]:
+    return [value(evidence.modelled[n, variant], key) / value(evidence.dns(n), key) for n in names]
+
+
+def _holds(ratios: Sequence[float]) -> bool:
+    return all(abs(ratio - 1) <= MODEL_BOUND for ratio in ratios)
+
+
+def _findings(evidence: Evidence, model: Model) -> list[Finding]:
+    findings = [
+        _agreement(evidence, model, kind, key)
+        for kind, (_, keys) in _JUDGED.items()
+        for key in keys
+    ]
+    findings.append(_pore_shape(evidence, Variant(model, min(model.points))))
+    if len(model.points) > 1:
+        findings.append(_grid_dependence(evidence, model))
+    return findings
+
+
+def _agreement(evidence: Evidence, model: Model, kind: str, key: str) -> Finding:
+    names, _ = _JUDGED[kind]
+    ratios = {
+        (name, points): ratio
+        for points in model.points
+        for name, ratio in zip(
+            names, _ratios(evidence, Variant(model, points), names, key), strict=True
+        )
+    }
+    label = SCALARS[key].label
+    subject = f"{kind}, {label if key == 'darcy_k' else label.lower()}"
+    if _holds(list(ratios.values())):
+        furthest = max(abs(ratio - 1) for ratio in ratios.values())
+        return Finding(True, f"{subject}: within {percent(furthest)} of the DNS.")
+    name, points = max(ratios, key=lambda run: max(ratios[run], 1 / ratios[run]))
+    return Finding(
+        False,
+        f"{subject}: up to {_gap(ratios[name, points])} ({case_label(name)}, {points:,} points).",
+    )
+
+
+def _gap(ratio: float) -> str:
+    side = "too high" if ratio > 1 else "too low"
+    if 0 < ratio < 0.5 or ratio > 2:
+        return f"{number(max(ratio, 1 / ratio), '.3g')} times {side}"
+    return f"{percent(abs(ratio - 1))} {side}"
+
+
+def _pore_shape(evidence: Evidence, variant: Variant) -> Finding:
+    first, *_, last = PORES
+    one, other = drop_cases(first)[0], drop_cases(last)[0]
+    resolved = value(evidence.dns(one), "darcy_k") / value(evidence.dns(other), "darcy_k")
+    errors = _ratios(evidence, variant, [one, other], "darcy_k")
+    miss = errors[0] / errors[1]
+    return Finding(
+        _holds([miss]),
+        f"Effect of the pore's shape: at the lowest speed, K of the {PORES[first]} is "
+        f"{resolved:.2f} times that of the {PORES[last]} in the DNS, and {resolved * miss:.2f} "
+        f"times in the model ({variant.points:,} points).",
+    )
+
+
+def _grid_dependence(evidence: Evidence, model: Model) -> Finding:
+    coarse, fine = Variant(model, min(model.points)), Variant(model, max(model.points))
+    changes = [
+        value(evidence.modelled[name, fine], "mass_flux")
+        / value(evidence.modelled[name, coarse], "mass_flux")
+        for name in shock_cases()
+    ]
+    low, high = (number(bound(changes) - 1, "+.1%") for bound in (min, max))
+    return Finding(
+        _holds(changes),
+        f"Independence of the grid: from {coarse.points:,} to {fine.points:,} points, the mass "
+        f"flux under a shock changes by between {low} and {high}.",
+    )
+
+
+def _ranges_table(evidence: Evidence) -> Table:
+    rows = []
+    for kind, (names, keys) in _JUDGED.items():
+        for key in keys:
+            for variant in evidence.variants:
+                ratios = _ratios(evidence, variant, names, key)
+                holds = "holds" if _holds(ratios) else "does not hold"
+                rows.append(
+                    (kind, SCALARS[key].label, variant.label, min(ratios), max(ratios), holds)
+                )
+    return Table(
+        "model-ranges",
+        "The model's value over the DNS's, across the cases of each kind.",
+        (
+            *map(Column, ("Flow", "Quantity", "Model")),
+            *(Column("Lowest", "#.3g"), Column("Highest", "#.3g"), Column("Finding")),
+        ),
+        rows,
+    )
+
+
+def _cases_table(evidence: Evidence) -> Table:
+    rows = []
+    for names, keys in _JUDGED.values():
+        for name in names:
+            for key in keys:
+                resolved = value(evidence.dns(name), key)
+                for variant in evidence.variants:
+                    ours = value(evidence.modelled[name, variant], key)
+                    rows.append(
+                        (name, with_unit(key), variant.label, resolved, ours, ours / resolved - 1)
+                    )
+    return Table(
+        "model-against-dns",
+        "The model against the DNS, case by case.",
+        (
+            *map(Column, ("Case", "Quantity", "Model")),
+            *(Column("DNS", VALUE), Column("Homogenized", VALUE), DIFFERENCE),
+        ),
+        rows,
+        folded=True,
+    )
