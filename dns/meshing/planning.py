@@ -10,8 +10,8 @@ import psutil
 
 from ...cases import Case, InputError
 from ...kernels import row_pitch
-from ..numerics.diffusion import Metrics
 from ..numerics.equations import Setting, stiffness
+from ..numerics.metrics import Metrics
 from ..numerics.solid_stencils import GHOSTS
 from ..numerics.state import Medium, State, to_conserved
 from ..parallel.decomposition import choose_blocks

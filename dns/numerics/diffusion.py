@@ -3,7 +3,8 @@
     τ = μ (∇u + ∇uᵀ − ⅔ (∇·u) I)        energy flux = τ·u + k ∇T
 
 A derivative across the face is the difference of its two cells. One along the face is the mean of
-their central differences.
+their central differences. At a wall, the gradient is that of the parabola which has the two
+nearest cells' averages and meets the wall's condition, so that Poiseuille flow is exact.
 """
 
 from __future__ import annotations
@@ -12,17 +13,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...kernels import Value, Values, maximum, minimum, shift, shortcut, where
+from .metrics import Metrics
 from .solid_stencils import is_solid, solid_within
 from .state import Medium, dot, total
 from .wall_law import WallLaw, wall_offset
-
-
-class Metrics(NamedTuple):
-    """Reciprocal lengths along one axis."""
-
-    per_width: Value
-    per_gap: Value
-    """From this cell's centre to the next one's."""
 
 
 class Cell(NamedTuple):
@@ -40,7 +34,7 @@ class Cell(NamedTuple):
     def next(self, axis: int, side: int = 1) -> Cell:
         velocity = tuple(shift(u, axis, side) for u in self.velocity)
         scalars = (shift(value, axis, side) for value in self[1:-1])
-        metrics = tuple(Metrics(*(shift(h, axis, side) for h in m)) for m in self.metrics)
+        metrics = tuple(Metrics(*(shift(h, axis, side) for h in m[:2])) for m in self.metrics)
         return Cell._make((velocity, *scalars, metrics))
 
     def wall_offset(self, axis: int, side: int, free_paths: Value) -> Value:
@@ -117,7 +111,14 @@ class _Face:
     def _derivative(self, component: int, direction: int) -> Value:
         if direction == self._axis:
             below, above = self._sides(component)
-            return (above - below) * self._per_gap
+            straight = (above - below) * self._per_gap
+            if self._wall is False or self._lower.distance is not None:
+                return straight
+            lower, upper = (
+                self._wall_gradient(cell, component, away)
+                for cell, away in ((self._lower, -1), (self._upper, 1))
+            )
+            return self._choose(straight, -lower, upper)
         below, above = (
             self._neighbour(cell, component, direction, 1)
             - self._neighbour(cell, component, direction, -1)
@@ -130,6 +131,17 @@ class _Face:
         )
         both = self._choose(below + above, on_lower * below, on_upper * above)
         return both * (0.25 * self._lower.metrics[direction].per_width)
+
+    def _wall_gradient(self, cell: Cell, component: int, away: int) -> Value:
+        """The slope a of u = a (y + slip length) + b y², with y measured `away` from the wall."""
+        axis, second = self._axis, cell.next(self._axis, away)
+        per_width = cell.metrics[axis].per_width
+        ratio = per_width / second.metrics[axis].per_width
+        # The mean of y² over the first cell, over that over the second
+        share = where(self._solid(second), 0.0, 1.0 / (3.0 + ratio * (3.0 + ratio)))
+        offset = cell.wall_offset(axis, -away, None if component == axis else self._law.slip)
+        excess = cell.velocity[component] - share * second.velocity[component]
+        return excess * per_width / (offset - share * (offset + 0.5 + 0.5 * ratio))
 
     def _wall_energy(self, conductivity: Value, work: Value) -> Value:
         """Nothing if adiabatic: the work of slip stays in the gas."""

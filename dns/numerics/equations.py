@@ -11,12 +11,14 @@ from operator import add, sub
 from typing import NamedTuple
 
 from ...kernels import Value, Values, keep, maximum, minimum, shift, sqrt, where
-from .convection import convective_flux
-from .diffusion import Cell, Metrics, viscous_flux
+from .convection import Waves, convective_flux
+from .diffusion import Cell, viscous_flux
+from .metrics import Metrics
 from .solid_stencils import is_solid
 from .state import (
     Medium,
     State,
+    admittance,
     free_path,
     sound_speed,
     temperature,
@@ -28,6 +30,9 @@ from .wall_law import WallLaw, wall_offset
 
 _NEGLIGIBLE = 1e-100
 """Momentum that is set to zero. Left to decay, it becomes subnormal and slows the CPU tenfold."""
+
+_PARABOLA_EXCESS = 0.27
+"""A wall's parabola has a mode that decays at 5.06 ν / width², where the gas has at most 4."""
 
 
 class Setting(NamedTuple):
@@ -55,11 +60,11 @@ class Fluxes:
     def __init__(self, conserved: Values, setting: Setting) -> None:
         self._setting, gas = setting, setting.gas
         state = to_primitive(conserved, gas)
-        derived = (sound_speed, temperature, viscosity_factor, free_path)
-        *flat, self._sound, warmth, factor, path = keep(
+        derived = (sound_speed, admittance, temperature, viscosity_factor, free_path)
+        *flat, sound, per_impedance, warmth, factor, path = keep(
             (*state.flat, *(quantity(state, gas) for quantity in derived))
         )
-        self._state = State.of(flat)
+        self._state, self._waves = State.of(flat), Waves(sound, per_impedance)
         geometry = (setting.clearance[0], setting.distance[0], setting.metrics)
         self._cell = Cell(
             self._state.velocity, self._state.density, warmth, factor, path, *geometry
@@ -68,7 +73,9 @@ class Fluxes:
     def convective(self, axis: int) -> Values:
         setting, clearance = self._setting, self._cell.clearance
         options = (setting.gas, setting.scheme, setting.wall.slip is not None)
-        return convective_flux(self._state, self._sound, clearance, axis, *options)
+        return convective_flux(
+            self._state, self._waves, clearance, setting.metrics[axis], axis, *options
+        )
 
     def viscous(self, axis: int) -> Values:
         return viscous_flux(self._cell, axis, self._setting.gas, self._setting.wall)
@@ -149,11 +156,14 @@ def stiffness(conserved: Values, setting: Setting, viscous_weight: Value) -> Val
 
 
 def _near_walls(setting: Setting) -> Value:
-    """What walls nearer than half a cell add to the sum of 1 / width², by Gershgorin's bound."""
+    """What walls add to the sum of 1 / width². Those nearer than half a cell, by Gershgorin."""
     (distance,), terms = setting.distance, [0.0]
-    for axis, metrics in enumerate(setting.metrics if distance is not None else ()):
+    for axis, metrics in enumerate(setting.metrics):
         for side in (-1, 1):
-            offset = wall_offset(distance, shift(distance, axis, side), metrics.per_width, None)
-            excess = maximum(0.25 / offset - 0.5, 0.0) * metrics.per_width**2
-            terms.append(where(is_solid(shift(setting.clearance[0], axis, side)), excess, 0.0))
+            excess = _PARABOLA_EXCESS
+            if distance is not None:
+                offset = wall_offset(distance, shift(distance, axis, side), metrics.per_width, None)
+                excess = maximum(0.25 / offset - 0.5, 0.0)
+            beside = is_solid(shift(setting.clearance[0], axis, side))
+            terms.append(where(beside, excess * metrics.per_width**2, 0.0))
     return total(terms)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ...kernels import Value, Values, maximum, minimum, shortcut
 from .reconstruction import linear, roughness, weno_z
@@ -15,8 +15,19 @@ Stencil: TypeAlias = Sequence[State]
 Sound: TypeAlias = tuple[Value, Value]
 """The speed of sound in the two cells at the face."""
 
+
+class Stretching(NamedTuple):
+    """The real sizes of a stencil's cells, as `linear` and `weno_z` take them."""
+
+    weights: Values | None = None
+    scales: Values | None = None
+
+
 SHOCK_THRESHOLD = 0.01
 """Relative roughness at which WENO starts to be mixed in; at twice this it is all WENO."""
+
+_LEAST_DAMPING = 0.1
+"""The share of the damping that gas at rest keeps, or a zigzag in velocity would never decay."""
 
 _NOISE = 1e-6
 """Relative variations that WENO treats as smooth."""
@@ -28,12 +39,13 @@ _CEILING = 2.0
 """The most that a face value may be of its own cell's, or outflow could drain a trough dry."""
 
 
-def linear_states(cells: Stencil, _: Sound) -> tuple[State, State]:
-    left, right = zip(*map(linear, zip(*(cell.flat for cell in cells), strict=True)), strict=True)
+def linear_states(cells: Stencil, _: Sound, sizes: Stretching) -> tuple[State, State]:
+    variables = zip(*(cell.flat for cell in cells), strict=True)
+    left, right = zip(*(linear(q, sizes.weights) for q in variables), strict=True)
     return State.of(left), State.of(right)
 
 
-def weno_states(cells: Stencil, sound: Sound) -> tuple[State, State]:
+def weno_states(cells: Stencil, sound: Sound, sizes: Stretching) -> tuple[State, State]:
     """WENO on the characteristic variables ρ − p / c² and p / (ρ c) ± u: shocks do not ring."""
     speed = 0.5 * (sound[0] + sound[1])
     density = 0.5 * (cells[2].density + cells[3].density)
@@ -55,8 +67,8 @@ def weno_states(cells: Stencil, sound: Sound) -> tuple[State, State]:
 
     entropy, *others = zip(*map(to_waves, cells), strict=True)
     left, right = zip(
-        weno_z(entropy, (_NOISE * density) ** 2),
-        *(weno_z(wave, (_NOISE * speed) ** 2) for wave in others),
+        weno_z(entropy, (_NOISE * density) ** 2, sizes.scales),
+        *(weno_z(wave, (_NOISE * speed) ** 2, sizes.scales) for wave in others),
         strict=True,
     )
     # Gas that is torn apart leaves a near vacuum, which only first order keeps positive
@@ -87,7 +99,7 @@ def _mixed(first: Values, second: Values, share: Value) -> Values:
     return tuple(a + share * (b - a) for a, b in zip(first, second, strict=True))
 
 
-def hybrid_states(cells: Stencil, sound: Sound) -> tuple[State, State]:
+def hybrid_states(cells: Stencil, sound: Sound, sizes: Stretching) -> tuple[State, State]:
     """Each face decides from its own stencil, so tiles and ranks cannot change the answer."""
     densities, pressures = [c.density for c in cells], [c.pressure for c in cells]
     (rough_density, density_limit), (rough_pressure, pressure_limit) = (
@@ -97,13 +109,13 @@ def hybrid_states(cells: Stencil, sound: Sound) -> tuple[State, State]:
     shocked = (
         (rough_density > density_limit) | (rough_pressure > pressure_limit) | (parting > slower)
     )
-    smooth = _joined(linear_states(cells, sound))
+    smooth = _joined(linear_states(cells, sound, sizes))
 
     def blended() -> Values:
         # A gradual change keeps the answer a continuous function of the input
         excess = maximum(rough_density / density_limit, rough_pressure / pressure_limit)
         share = minimum(maximum(excess, parting / slower) - 1.0, 1.0)
-        sharp = _joined(weno_states(cells, sound))
+        sharp = _joined(weno_states(cells, sound, sizes))
         return choose(shocked, _mixed(smooth, sharp, share), smooth)
 
     both = shortcut(shocked, blended, lambda: smooth)
@@ -114,7 +126,27 @@ def _joined(sides: tuple[State, State]) -> Values:
     return sides[0].flat + sides[1].flat
 
 
-SCHEMES: dict[str, Callable[[Stencil, Sound], tuple[State, State]]] = {
+def at_low_mach(left: State, right: State, admittance: Value) -> tuple[State, State]:
+    """Scales the jump in normal velocity by the Mach number. `admittance` is 1 / (ρ c).
+
+    A Riemann solver damps that jump at the speed of sound, which smears slow flow round an edge:
+    Thornber, Mosedale, Drikakis, Youngs and Williams (2008), J. Comput. Phys. 227, and for the
+    normal component alone Rieper (2011), J. Comput. Phys. 230. Here a jump of up to |Δp| / (ρ c)
+    is kept whole, since sound that is not upwinded echoes off coarse cells and the grid's ends.
+    """
+    (u_left, *along_left), (u_right, *along_right) = left.velocity, right.velocity
+    jump = u_right - u_left
+    mach = maximum(abs(u_left), abs(u_right)) * (maximum(left.density, right.density) * admittance)
+    of_sound = abs(right.pressure - left.pressure) * admittance
+    most = maximum(maximum(mach, _LEAST_DAMPING) * abs(jump), of_sound)
+    closing = 0.5 * (jump - minimum(maximum(jump, -most), most))
+    return (
+        left._replace(velocity=(u_left + closing, *along_left)),
+        right._replace(velocity=(u_right - closing, *along_right)),
+    )
+
+
+SCHEMES: dict[str, Callable[[Stencil, Sound, Stretching], tuple[State, State]]] = {
     "hybrid": hybrid_states,
     "weno": weno_states,
     "linear": linear_states,

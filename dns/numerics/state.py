@@ -55,7 +55,7 @@ def total(terms: Sequence[Value]) -> Value:
     return reduce(add, terms)
 
 
-def dot(first: Values, second: Values) -> Value:
+def dot(first: Sequence[Value], second: Sequence[Value]) -> Value:
     return total([a * b for a, b in zip(first, second, strict=True)])
 
 
@@ -89,6 +89,11 @@ def total_energy(state: State, gas: Medium) -> Value:
 
 def sound_speed(state: State, gas: Medium) -> Value:
     return sqrt(gas.gamma * (state.pressure * (1.0 / state.density)))
+
+
+def admittance(state: State, gas: Medium) -> Value:
+    """1 / (ρ c): the velocity that goes with a unit of pressure in a sound wave."""
+    return 1.0 / (state.density * sound_speed(state, gas))
 
 
 def temperature(state: State, gas: Medium) -> Value:

@@ -1,0 +1,17 @@
+"""What kernels know of the grid: the sizes of the cells along each axis."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...kernels import Value, Values
+
+
+class Metrics(NamedTuple):
+    """Along one axis. Each value can be shifted."""
+
+    per_width: Value
+    per_gap: Value
+    """Reciprocal of the distance from this cell's centre to the next one's."""
+    face_weights: Values | None = None
+    """Those of `reconstruction.linear` at the upper face. None on a uniform grid."""
