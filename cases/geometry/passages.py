@@ -1,7 +1,7 @@
 """Where gas can go in a lattice of cells indexed [x, y, z], moving from face to face."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -66,31 +66,57 @@ def throat_fraction(gas: Mask, spacing: Sequence[float], wraps: Sequence[bool]) 
     least_plane = float(gas.mean(axis=(1, 2)).min())
     if least_plane == gas.all(axis=0).mean():
         return least_plane
-    network = _network(gas, spacing, wraps)
+
+    def open_faces(axis: int, cells: NDArray[np.intp]) -> Mask:
+        before = gas.take(cells - 1, axis, mode="wrap" if axis else "clip")
+        return np.asarray(before & gas.take(cells, axis, mode="clip"))
+
+    return min(_minimum_cut(_network(gas.shape, open_faces, spacing, wraps)), least_plane)
+
+
+def throat_of_openings(
+    openings: Sequence[Array], spacing: Sequence[float], wraps: Sequence[bool]
+) -> float:
+    """The same from the open share of each cell's lower faces. Along x there is one face more."""
+    network = _network(
+        openings[1].shape, lambda axis, cells: openings[axis].take(cells, axis), spacing, wraps
+    )
+    return min(_minimum_cut(network), float(openings[0].mean(axis=(1, 2)).min()))
+
+
+def _minimum_cut(network: Any) -> float:
     inlet = network.shape[0] - 2
-    return min(float(maximum_flow(network, inlet, inlet + 1).flow_value) / _WHOLE_AREA, least_plane)
+    return float(maximum_flow(network, inlet, inlet + 1).flow_value) / _WHOLE_AREA
 
 
-def _network(gas: Mask, spacing: Sequence[float], wraps: Sequence[bool]) -> Any:
-    """Blocks of cells, joined by the open area between them; then the inlet and the outlet."""
-    starts = [np.unique(np.arange(_THROAT_BLOCKS) * n // _THROAT_BLOCKS) for n in gas.shape]
+def _network(
+    shape: tuple[int, ...],
+    open_faces: Callable[[int, NDArray[np.intp]], NDArray[Any]],
+    spacing: Sequence[float],
+    wraps: Sequence[bool],
+) -> Any:
+    """Blocks of cells, joined by the open area between them; then the inlet and the outlet.
+
+    `open_faces` gives how open the lower faces are of some planes of cells across an axis.
+    """
+    starts = [np.unique(np.arange(_THROAT_BLOCKS) * n // _THROAT_BLOCKS) for n in shape]
     blocks = np.arange(math.prod(map(len, starts))).reshape([len(s) for s in starts])
 
-    def link(first: Any, second: Any, faces: Mask, axis: int) -> NDArray[np.int64]:
+    def link(first: Any, second: Any, faces: NDArray[Any], axis: int) -> NDArray[np.int64]:
         count: NDArray[Any] = faces
         for other in {0, 1, 2} - {axis}:
-            count = np.add.reduceat(count, starts[other], axis=other, dtype=np.int64)
-        area = np.minimum(count * spacing[0] / spacing[axis] / gas[0].size, 1.0)
+            count = np.add.reduceat(count, starts[other], axis=other, dtype=float)
+        area = np.minimum(count * spacing[0] / spacing[axis] / math.prod(shape[1:]), 1.0)
         capacity = np.rint(area * _WHOLE_AREA).astype(np.int64)
         return np.stack(np.broadcast_arrays(first, second, capacity)).reshape(3, -1)
 
     links = [
-        link(blocks.size, blocks[:1], gas[:1], 0),
-        link(blocks[-1:], blocks.size + 1, gas[-1:], 0),
+        link(blocks.size, blocks[:1], open_faces(0, np.array([0])), 0),
+        link(blocks[-1:], blocks.size + 1, open_faces(0, np.array(shape[:1])), 0),
     ]
     for axis, start in enumerate(starts):
         after = np.arange(0 if axis in _wrapped_axes(wraps) else 1, len(start))
-        faces = gas.take(start[after] - 1, axis) & gas.take(start[after], axis)
+        faces = open_faces(axis, start[after])
         links.append(link(blocks.take(after - 1, axis), blocks.take(after, axis), faces, axis))
     first, second, capacity = np.concatenate(links, axis=1).astype(np.int32)
     one_way = sparse.csr_array((capacity, (first, second)), shape=(blocks.size + 2,) * 2)

@@ -26,9 +26,8 @@ def case_problem(domain: Domain) -> Problem:
         density=start.density,
         velocity=(*start.velocity, *at_rest),
         pressure=start.pressure,
-        solid=domain.is_solid,
-        # A rectangle's walls lie on the faces of the cells.
-        distance=None if case.fabric.pore.shape == "rectangle" else domain.distance,
+        solid=False if domain.is_cut else domain.is_solid,
+        distance=domain.distance if domain.is_cut else None,
         thin_density=case.dns.thin_fraction * min(s.density for s in case.initial_states()),
         surface=Surface(
             slip=case.fabric.wall == "slip",

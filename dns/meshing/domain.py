@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...cases.fabric import solid_of, survey_of
 from ...kernels import Array
 from ..numerics.solid_stencils import GHOSTS
 from ..solver.grid import Grid
+from ..solver.surface_samples import shares_on_grid
 from .axes import Axis, Segment, SlabAxis, UniformAxis
 from .default_resolution import automatic_cells
 
@@ -33,6 +34,8 @@ class Domain:
         self.case = case
         self.key = "dns.cells" if case.dns.cells else "dns.spacing"
         self._is_straight = solid_of(case.fabric) is None
+        self.is_cut = case.fabric.pore.shape != "rectangle"
+        """Whether the surface cuts cells. A rectangle's walls lie on their faces."""
         self.spacing = _wanted_spacing(case)
         """At the fabric along x, y and z, before it is fitted to the solid."""
         self.directions = (0, *_transverse_directions(case))
@@ -109,7 +112,11 @@ class Domain:
         if self.gridded:
             return self.gridded.porosity
         areas = math.prod(np.meshgrid(*self.grid.widths[1:], indexing="ij", sparse=True))
-        return float((areas * self.opening()).sum() / self.area)
+        opening: NDArray[np.bool_] | Array = self.opening()
+        if self.is_cut:
+            section = partial(self.distance, np.zeros(()))
+            opening = shares_on_grid(section, self.grid.centres[1:], self.grid.widths[1:]).volume
+        return float((areas * opening).sum() / self.area)
 
     def cells_across_pore(self) -> int:
         if self.gridded:

@@ -10,6 +10,7 @@ import psutil
 
 from ...cases import Case, InputError
 from ...kernels import row_pitch
+from ..numerics.cut_cells import CutCell
 from ..numerics.equations import Setting, stiffness
 from ..numerics.metrics import Metrics
 from ..numerics.solid_stencils import GHOSTS
@@ -52,8 +53,8 @@ def plan(case: Case, ranks: int = 1) -> Plan:
 def plan_domain(domain: Domain, ranks: int, ranks_here: int) -> Plan:
     case, cells = domain.case, math.prod(domain.shape)
     blocks = choose_blocks(domain.shape, ranks, domain.wanted_blocks())
-    per_rank = block_memory([-(-n // count) for n, count in zip(domain.shape, blocks, strict=True)])
-    per_rank += domain.solid_memory()
+    block = [-(-n // count) for n, count in zip(domain.shape, blocks, strict=True)]
+    per_rank = block_memory(block, domain.is_cut) + domain.solid_memory()
     _require_memory(domain, per_rank * ranks_here)
     spacing = tuple(float(widths.min()) for widths in domain.grid.widths)
     step = choose_step(
@@ -75,10 +76,12 @@ def plan_domain(domain: Domain, ranks: int, ranks_here: int) -> Plan:
     )
 
 
-def block_memory(shape: list[int]) -> int:
-    """Bytes for the state, two stages, the held viscous rate and the clearance."""
+def block_memory(shape: list[int], is_cut: bool = False) -> int:
+    """Bytes for the state, two stages, the held viscous rate, the clearance and any cut cells."""
     cells = row_pitch(shape[0], GHOSTS) * math.prod(n + 2 * GHOSTS for n in shape[1:])
-    return 8 * cells * (_STATE_FIELDS * (len(shape) + 2) + 1)
+    return (
+        8 * cells * (_STATE_FIELDS * (len(shape) + 2) + 1 + is_cut * CutCell.components(len(shape)))
+    )
 
 
 def _require_memory(domain: Domain, needed: int) -> None:

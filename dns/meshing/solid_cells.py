@@ -15,6 +15,7 @@ from ...cases.fabric import solid_of, survey_of
 from ...cases.geometry import passages
 from ...cases.geometry.voxels import wrapping
 from ...kernels import Array
+from ..solver.surface_samples import shares_on_grid
 
 _CELLS_AT_ONCE = 2_000_000
 
@@ -33,19 +34,22 @@ class GriddedSolid:
         self.wraps = wrapping(survey_of(fabric).sides)
         x, y, z = np.ix_(*centres)
         batches = np.array_split(x, min(len(x), x.size * y.size * z.size // _CELLS_AT_ONCE + 1))
-        self._distance = np.concatenate([fabric.distance(part, y, z) for part in batches])
-        within = self._distance[1:-1]
-        self.sealed, self.cavities = passages.sealed_cavities(within > 0, self.wraps)
-        within[self.sealed] *= -1
-        self.gas = within > 0
+        gas = np.concatenate([fabric.distance(part, y, z) > 0 for part in batches])[1:-1]
+        self.sealed, self.cavities = passages.sealed_cavities(gas, self.wraps)
+        self.gas = gas & ~self.sealed
 
-    def distance(self, *coordinates: Array) -> Array:
-        """At the nearest cell centre. All planes beyond the fabric are like the first beyond it."""
+    def distance(self, x: Array, y: Array, z: Array) -> Array:
+        """The fabric's, but negative all through the cells of a sealed cavity."""
+        # Beyond the first plane outside the fabric there is only gas
+        distance = self._fabric.distance(np.clip(x, *self._centres[0][[0, -1]]), y, z)
+        if not self.cavities:
+            return distance
         index = (
             np.searchsorted(0.5 * (centres[1:] + centres[:-1]), position)
-            for centres, position in zip(self._centres, coordinates, strict=True)
+            for centres, position in zip(self._centres, (x, y, z), strict=True)
         )
-        return np.asarray(self._distance[tuple(index)])
+        sealed = np.pad(self.sealed, [(1, 1), (0, 0), (0, 0)])[tuple(index)]
+        return np.where(sealed, -np.abs(distance), distance)
 
     @cached_property
     def has_through_path(self) -> bool:
@@ -53,7 +57,17 @@ class GriddedSolid:
 
     @cached_property
     def porosity(self) -> float:
-        return passages.throat_fraction(self.gas, self.spacing, self.wraps)
+        """The throat, through the openings that the surface leaves in the cells' faces."""
+        if not self.has_through_path:
+            return 0.0
+        widths = [np.full(len(c), h) for c, h in zip(self._centres, self.spacing, strict=True)]
+        shares = shares_on_grid(self.distance, self._centres, widths)
+        wet = shares.volume > 0
+        along, *across = (
+            upper * (wet & np.roll(wet, -1, axis)) for axis, upper in enumerate(shares.upper)
+        )
+        lower = [np.roll(upper[1:-1], 1, axis) for axis, upper in enumerate(across, 1)]
+        return passages.throat_of_openings([along[:-1], *lower], self.spacing, self.wraps)
 
     @cached_property
     def narrowest_passage(self) -> int:

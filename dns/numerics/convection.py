@@ -14,8 +14,8 @@ from .face_states import SCHEMES, Stencil, Stretching, at_low_mach
 from .hllc import hllc
 from .metrics import Metrics
 from .reconstruction import EVEN_WEIGHTS
-from .solid_stencils import GHOSTS, is_solid, mirror_walls, solid_within
-from .state import Medium, State, choose, swap_axes
+from .solid_stencils import GHOSTS, fade_behind_openings, is_solid, mirror_walls, solid_within
+from .state import Medium, State, choose, dot, swap_axes
 
 _OFFSETS = range(1 - GHOSTS, 1 + GHOSTS)
 
@@ -36,26 +36,37 @@ def convective_flux(
     gas: Medium,
     scheme: str,
     slip: bool,
+    opening: Value = None,
 ) -> Values:
+    """Per unit of open area. `opening` is the face's, if the solid cuts cells."""
     facing = state._replace(velocity=swap_axes(state.velocity, axis))
     cells = [State.of([shift(q, axis, n) for q in facing.flat]) for n in _OFFSETS]
     here, beyond = waves, Waves(*(shift(value, axis, 1) for value in waves))
     sizes = _stretching(metrics, axis)
     wetted = ~(is_solid(clearance) & is_solid(shift(clearance, axis, 1)))
 
-    def riemann_flux(cells: Stencil, left: Waves, right: Waves, sizes: Stretching) -> Values:
-        sound = left.sound, right.sound
-        sides = at_low_mach(
-            *SCHEMES[scheme](cells, sound, sizes), maximum(left.admittance, right.admittance)
-        )
+    def riemann_flux(
+        cells: Stencil, left: Waves, right: Waves, sizes: Stretching, cut: Value = False
+    ) -> Values:
+        sound, admittance = (left.sound, right.sound), maximum(left.admittance, right.admittance)
+        sides = at_low_mach(*SCHEMES[scheme](cells, sound, sizes), admittance)
+        if cut is not False:
+            # A faded stencil leaves a first-order jump, whose damping would rival the viscosity
+            pairs = zip(at_low_mach(*sides, admittance), sides, strict=True)
+            lower, upper = (State.of(choose(cut, twice.flat, once.flat)) for twice, once in pairs)
+            sides = lower, upper
         return hllc(*sides, sound, gas)
 
     def near_solid() -> Values:
-        solid = [is_solid(shift(clearance, axis, n)) for n in _OFFSETS]
+        stencil, solid, cut = cells, [is_solid(shift(clearance, axis, n)) for n in _OFFSETS], False
+        if opening is not None:
+            openings = [shift(opening, axis, n) for n in _OFFSETS[:-1]]
+            stencil, solid, cut = fade_behind_openings(cells, solid, openings)
+            cut = cut & ~(solid[2] | solid[3])
         left, right = Waves(*choose(solid[2], beyond, here)), Waves(*choose(solid[3], here, beyond))
         mirrored = reduce(or_, solid)
         flux = riemann_flux(
-            mirror_walls(cells, solid, slip), left, right, _even_where(mirrored, sizes)
+            mirror_walls(stencil, solid, slip), left, right, _even_where(mirrored, sizes), cut
         )
         wall = solid[2] | solid[3]  # passes nothing but its pressure
         return tuple(where(~wetted if n == 1 else wall, 0.0, f) for n, f in enumerate(flux))
@@ -69,6 +80,14 @@ def convective_flux(
         lambda: riemann_flux(cells, here, beyond, sizes),
     )
     return (flux[0], *swap_axes(flux[1:-1], axis), flux[-1])
+
+
+def wall_pressure(state: State, waves: Waves, normal: Values, gas: Medium) -> Value:
+    """On a wall that cuts the cell: that between the gas and its mirror image."""
+    away = dot(state.velocity, normal)
+    image, own = (state._replace(velocity=(u,)) for u in (-away, away))
+    sides = at_low_mach(image, own, waves.admittance)
+    return maximum(hllc(*sides, (waves.sound, waves.sound), gas)[1], 0.0)
 
 
 def _stretching(metrics: Metrics, axis: int) -> Stretching:

@@ -12,11 +12,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...kernels import Value, Values, maximum, minimum, shift, shortcut, where
+from ...kernels import Value, Values, minimum, shift, shortcut, where
 from .metrics import Metrics
 from .solid_stencils import is_solid, solid_within
 from .state import Medium, dot, total
-from .wall_law import WallLaw, wall_offset
+from .wall_law import WallLaw
 
 
 class Cell(NamedTuple):
@@ -28,7 +28,6 @@ class Cell(NamedTuple):
     viscosity_factor: Value
     free_path: Value
     clearance: Value
-    distance: Value
     metrics: tuple[Metrics, ...]
 
     def next(self, axis: int, side: int = 1) -> Cell:
@@ -37,25 +36,44 @@ class Cell(NamedTuple):
         metrics = tuple(Metrics(*(shift(h, axis, side) for h in m[:2])) for m in self.metrics)
         return Cell._make((velocity, *scalars, metrics))
 
-    def wall_offset(self, axis: int, side: int, free_paths: Value) -> Value:
-        slip = None if free_paths is None else free_paths * self.free_path
-        beyond = shift(self.distance, axis, side)
-        return wall_offset(self.distance, beyond, self.metrics[axis].per_width, slip)
+    def wall_offset(self, axis: int, free_paths: Value) -> Value:
+        """Cells from the centre to where the profile has the value of a wall on the cell's face."""
+        if free_paths is None:
+            return 0.5
+        return 0.5 + free_paths * self.free_path * self.metrics[axis].per_width
 
 
-def viscous_flux(cell: Cell, axis: int, gas: Medium, law: WallLaw) -> Values:
+def viscous_flux(
+    cell: Cell,
+    axis: int,
+    gas: Medium,
+    law: WallLaw,
+    near_solid: Callable[[Cell, int, WallLaw], Face],
+) -> Values:
     """Momentum and energy that diffuse in the direction of `axis`."""
     return shortcut(
         solid_within(cell.clearance, 1),
-        lambda: _Face(cell, axis, law, lambda c: is_solid(c.clearance)).flux(gas),
-        lambda: _Face(cell, axis, law, lambda _: False).flux(gas),
+        lambda: near_solid(cell, axis, law).flux(gas),
+        lambda: Face(cell, axis, law, lambda _: False).flux(gas),
     )
 
 
-class _Face:
+def transport_factor(density: Value, viscosity_factor: Value, gas: Medium) -> Value:
+    """Viscosity and conductivity here, over the gas's. They fade where it is nearly gone."""
+    fading = minimum(density * gas.per_thin_density, 1.0)
+    return fading * viscosity_factor if gas.varies else fading
+
+
+def _is_solid(cell: Cell) -> Value:
+    return is_solid(cell.clearance)
+
+
+class Face:
     """A solid cell shows the image of the gas beside it, as a straight profile continues it."""
 
-    def __init__(self, cell: Cell, axis: int, law: WallLaw, solid: Callable[[Cell], Value]) -> None:
+    def __init__(
+        self, cell: Cell, axis: int, law: WallLaw, solid: Callable[[Cell], Value] = _is_solid
+    ) -> None:
         self._axis, self._law, self._solid = axis, law, solid
         self._lower, self._upper = cell, cell.next(axis)
         self._wall = solid(self._lower) | solid(self._upper)
@@ -63,7 +81,7 @@ class _Face:
         self._per_gap = self._choose(own.per_gap, own.per_width, shift(own.per_width, axis, 1))
 
     def flux(self, gas: Medium) -> Values:
-        lower, upper, components = self._lower, self._upper, range(len(self._lower.velocity))
+        components = range(len(self._lower.velocity))
         factor = self._transport_factor(gas)
 
         # One row of the Newtonian stress tensor, with no bulk viscosity
@@ -76,30 +94,33 @@ class _Face:
 
         work = 0.5 * dot(traction, tuple(total(self._sides(n)) for n in components))
         conductivity = gas.conductivity * factor
-        heat = conductivity * ((upper.temperature - lower.temperature) * self._per_gap)
+        heat = conductivity * (self._temperature_step() * self._per_gap)
         return (*traction, where(self._wall, self._wall_energy(conductivity, work), work + heat))
 
+    def _temperature_step(self) -> Value:
+        return self._upper.temperature - self._lower.temperature
+
     def _transport_factor(self, gas: Medium) -> Value:
-        """Viscosity and conductivity here, over the gas's. They fade where it is nearly gone."""
         densities = self._lower.density, self._upper.density
-        fading = minimum(self._choose(minimum(*densities), *densities) * gas.per_thin_density, 1.0)
-        if not gas.varies:
-            return fading
         factors = self._lower.viscosity_factor, self._upper.viscosity_factor
-        return fading * self._choose(0.5 * (factors[0] + factors[1]), *factors)
+        return transport_factor(
+            self._choose(minimum(*densities), *densities),
+            self._choose(0.5 * (factors[0] + factors[1]), *factors),
+            gas,
+        )
 
     def _choose(self, in_gas: Value, below_solid: Value, above_solid: Value) -> Value:
         on_wall = where(self._solid(self._lower), above_solid, in_gas)
         return where(self._solid(self._upper), below_solid, on_wall)
 
-    def _image(self, cell: Cell, component: int, axis: int, side: int) -> Value:
+    def _image(self, cell: Cell, component: int, axis: int) -> Value:
         """The velocity in a solid neighbour, over that in `cell`: -1 for no slip on a face."""
         slip = None if component == axis else self._law.slip
-        return 1.0 - 1.0 / cell.wall_offset(axis, side, slip)
+        return 1.0 - 1.0 / cell.wall_offset(axis, slip)
 
     def _neighbour(self, cell: Cell, component: int, axis: int, side: int) -> Value:
         other = cell.next(axis, side)
-        image = self._image(cell, component, axis, side) * cell.velocity[component]
+        image = self._image(cell, component, axis) * cell.velocity[component]
         return where(self._solid(other), image, other.velocity[component])
 
     def _sides(self, component: int) -> tuple[Value, Value]:
@@ -112,7 +133,7 @@ class _Face:
         if direction == self._axis:
             below, above = self._sides(component)
             straight = (above - below) * self._per_gap
-            if self._wall is False or self._lower.distance is not None:
+            if self._wall is False:
                 return straight
             lower, upper = (
                 self._wall_gradient(cell, component, away)
@@ -124,10 +145,8 @@ class _Face:
             - self._neighbour(cell, component, direction, -1)
             for cell in (self._lower, self._upper)
         )
-        # A face behind a curved wall gets none: continuing the profile that far is unstable
         on_lower, on_upper = (
-            maximum(1.0 + self._image(cell, component, self._axis, side), 0.0)
-            for cell, side in ((self._lower, 1), (self._upper, -1))
+            1.0 + self._image(cell, component, self._axis) for cell in (self._lower, self._upper)
         )
         both = self._choose(below + above, on_lower * below, on_upper * above)
         return both * (0.25 * self._lower.metrics[direction].per_width)
@@ -139,7 +158,7 @@ class _Face:
         ratio = per_width / second.metrics[axis].per_width
         # The mean of y² over the first cell, over that over the second
         share = where(self._solid(second), 0.0, 1.0 / (3.0 + ratio * (3.0 + ratio)))
-        offset = cell.wall_offset(axis, -away, None if component == axis else self._law.slip)
+        offset = cell.wall_offset(axis, None if component == axis else self._law.slip)
         excess = cell.velocity[component] - share * second.velocity[component]
         return excess * per_width / (offset - share * (offset + 0.5 + 0.5 * ratio))
 
@@ -149,8 +168,8 @@ class _Face:
         if law.temperature is None:
             return 0.0
         rise, fall = (
-            (law.temperature - cell.temperature) / cell.wall_offset(axis, side, law.jump)
-            for cell, side in ((self._lower, 1), (self._upper, -1))
+            (law.temperature - cell.temperature) / cell.wall_offset(axis, law.jump)
+            for cell in (self._lower, self._upper)
         )
         heat = conductivity * self._choose(0.0, rise, -fall) * self._per_gap
         return heat if law.slip is None else heat + work

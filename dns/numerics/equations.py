@@ -1,24 +1,29 @@
 """The Navier-Stokes equations on the grid: the kernels that a time step is made of.
 
 In finite volumes, dq/dt = Σ over the axes of (F at the lower face − F at the upper face) / width,
-where q is (ρ, ρu, E) and F is the convective less the viscous flux.
+where q is (ρ, ρu, E) and F is the convective less the viscous flux. `cut_cells` has the form that
+this takes where the solid's surface cuts the cells.
 """
 
 from __future__ import annotations
 
 import math
+from functools import cached_property, partial
 from operator import add, sub
 from typing import NamedTuple
 
-from ...kernels import Value, Values, keep, maximum, minimum, shift, sqrt, where
-from .convection import Waves, convective_flux
-from .diffusion import Cell, viscous_flux
+from ...kernels import Value, Values, keep, maximum, minimum, shift, shortcut, sqrt, where
+from .convection import Waves, convective_flux, wall_pressure
+from .cut_cells import CutCell
+from .cut_diffusion import CutFace, Lever, WallTransfer, node_corrections, wall_transfer
+from .diffusion import Cell, Face, viscous_flux
 from .metrics import Metrics
-from .solid_stencils import is_solid
+from .solid_stencils import GHOSTS, is_solid, solid_within
 from .state import (
     Medium,
     State,
     admittance,
+    choose,
     free_path,
     sound_speed,
     temperature,
@@ -26,7 +31,7 @@ from .state import (
     total,
     viscosity_factor,
 )
-from .wall_law import WallLaw, wall_offset
+from .wall_law import WallLaw
 
 _NEGLIGIBLE = 1e-100
 """Momentum that is set to zero. Left to decay, it becomes subnormal and slows the CPU tenfold."""
@@ -44,8 +49,8 @@ class Setting(NamedTuple):
     scheme: str = "hybrid"
     source: Value = None
     """A steady rate of change added to each conserved variable."""
-    distance: Value = (None,)
-    """From the solid's surface, if that does not follow the cells' faces."""
+    cut: Value = None
+    """The values of `CutCell`, if the solid's surface does not follow the cells' faces."""
     wall: WallLaw = WallLaw()
 
 
@@ -65,20 +70,48 @@ class Fluxes:
             (*state.flat, *(quantity(state, gas) for quantity in derived))
         )
         self._state, self._waves = State.of(flat), Waves(sound, per_impedance)
-        geometry = (setting.clearance[0], setting.distance[0], setting.metrics)
+        geometry = (setting.clearance[0], setting.metrics)
         self._cell = Cell(
             self._state.velocity, self._state.density, warmth, factor, path, *geometry
         )
+        self._cut = None if setting.cut is None else CutCell.of(setting.cut)
 
     def convective(self, axis: int) -> Values:
         setting, clearance = self._setting, self._cell.clearance
         options = (setting.gas, setting.scheme, setting.wall.slip is not None)
+        opening = self._cut.opening[axis] if self._cut else None
         return convective_flux(
-            self._state, self._waves, clearance, setting.metrics[axis], axis, *options
+            self._state, self._waves, clearance, setting.metrics[axis], axis, *options, opening
         )
 
     def viscous(self, axis: int) -> Values:
-        return viscous_flux(self._cell, axis, self._setting.gas, self._setting.wall)
+        face = partial(CutFace, cut=self._cut, corrections=self._corrections) if self._cut else Face
+        return viscous_flux(self._cell, axis, self._setting.gas, self._setting.wall, face)
+
+    def pressure_on_wall(self, cut: CutCell) -> Values:
+        """The force per cell volume. The wall's area is what the faces leave unclosed."""
+        pressure = wall_pressure(self._state, self._waves, cut.normal, self._setting.gas)
+        return tuple(
+            pressure * (sub(*cut.openings(axis)) * metrics.per_width)
+            for axis, metrics in enumerate(self._setting.metrics)
+        )
+
+    def diffusion_to_wall(self, cut: CutCell) -> WallTransfer:
+        return wall_transfer(self._cell, cut, self._setting.gas, self._setting.wall)
+
+    def net_to_wall(self, cut: CutCell, terms: Terms) -> Values:
+        """What a wall within the cell takes of each conserved variable, per cell volume."""
+        forces, energy = [self.pressure_on_wall(cut)] if terms.convection else [], 0.0
+        if terms.diffusion:
+            shear, normal_stress, energy = self.diffusion_to_wall(cut)
+            forces += [shear, normal_stress]
+        return (0.0, *map(total, zip(*forces, strict=True)), energy)
+
+    @cached_property
+    def _corrections(self) -> list[Values]:
+        assert self._cut
+        axes = range(len(self._setting.metrics))
+        return [node_corrections(self._cell, self._cut, axis, self._setting.wall) for axis in axes]
 
     def net(self, axis: int, terms: Terms) -> Values:
         if not terms.diffusion:
@@ -90,18 +123,39 @@ class Fluxes:
 
 
 def rate_of_change(conserved: Values, setting: Setting, terms: Terms) -> Values:
-    fluxes = Fluxes(conserved, setting)
-    gains = [
-        [
-            (shift(flux, axis, -1) - flux) * metrics.per_width
-            for flux in keep(fluxes.net(axis, terms))
+    fluxes, clearance = Fluxes(conserved, setting), setting.clearance[0]
+    through_faces = [keep(fluxes.net(axis, terms)) for axis in range(len(setting.metrics))]
+    sources = [setting.source] if setting.source is not None and terms.convection else []
+
+    def in_whole_cell() -> Values:
+        gains = [
+            [(shift(flux, axis, -1) - flux) * metrics.per_width for flux in through_faces[axis]]
+            for axis, metrics in enumerate(setting.metrics)
         ]
-        for axis, metrics in enumerate(setting.metrics)
-    ]
-    if setting.source is not None and terms.convection:
-        gains.append(setting.source)
-    solid = is_solid(setting.clearance[0])
-    return tuple(where(solid, 0.0, total(gain)) for gain in zip(*gains, strict=True))
+        return tuple(map(total, zip(*gains, *sources, strict=True)))
+
+    def in_cut_cell() -> Values:
+        cut, gains = CutCell.of(setting.cut), []
+        for axis, metrics in enumerate(setting.metrics):
+            lower, upper = cut.openings(axis)
+            net = (lower * shift(flux, axis, -1) - upper * flux for flux in through_faces[axis])
+            gains.append([flux * metrics.per_width for flux in net])
+        gains += [[cut.fraction * rate for rate in source] for source in sources]
+        losses = shortcut(
+            cut.wall_area > 0.0,
+            lambda: fluxes.net_to_wall(cut, terms),
+            lambda: (0.0,) * len(conserved),
+        )
+        return tuple(
+            (total(gain) - loss) * cut.per_capacity
+            for loss, *gain in zip(losses, *gains, strict=True)
+        )
+
+    if setting.cut is None:
+        rates = in_whole_cell()
+    else:
+        rates = shortcut(solid_within(clearance, GHOSTS), in_cut_cell, in_whole_cell)
+    return tuple(where(is_solid(clearance), 0.0, rate) for rate in rates)
 
 
 def stage(
@@ -144,26 +198,51 @@ def stiffness(conserved: Values, setting: Setting, viscous_weight: Value) -> Val
     per_width = [metrics.per_width for metrics in setting.metrics]
     per_area = total([h * h for h in per_width])
     drift = total([abs(u) * h for u, h in zip(state.velocity, per_width, strict=True)])
-    acoustic = drift + sqrt(gas.gamma * state.pressure * (1.0 / state.density) * per_area)
+    sweep = sqrt(gas.gamma * state.pressure * (1.0 / state.density) * per_area)
+    acoustic, coupling = whole = drift + sweep, per_area + _near_flat_walls(setting)
+    if setting.cut is not None:
+        near = solid_within(setting.clearance[0], GHOSTS)
+        acoustic, coupling = shortcut(
+            near,
+            lambda: choose(near, _among_cut_cells(state, sweep, setting), whole),
+            lambda: whole,
+        )
     conduction = gas.conductivity * (gas.gamma - 1.0) / gas.gas_constant
     diffusion = maximum(4 / 3 * gas.viscosity, conduction) * viscosity_factor(state, gas)
     volume = minimum(1.0 / state.density, gas.per_thin_density)
-    viscous = 4.0 * diffusion * volume * (per_area + _near_walls(setting))
+    viscous = 4.0 * diffusion * volume * coupling
     sound = (state.density > 0.0) & (state.pressure > 0.0) & (acoustic < math.inf)
     solid = is_solid(setting.clearance[0])
     rates = (acoustic, viscous, acoustic + viscous_weight * viscous)
     return tuple(where(solid, 0.0, where(sound, rate, math.inf)) for rate in rates)
 
 
-def _near_walls(setting: Setting) -> Value:
-    """What walls add to the sum of 1 / width². Those nearer than half a cell, by Gershgorin."""
-    (distance,), terms = setting.distance, [0.0]
+def _near_flat_walls(setting: Setting) -> Value:
+    """What walls on the cell's faces add to the sum of 1 / width²."""
+    terms = [0.0]
     for axis, metrics in enumerate(setting.metrics):
         for side in (-1, 1):
-            excess = _PARABOLA_EXCESS
-            if distance is not None:
-                offset = wall_offset(distance, shift(distance, axis, side), metrics.per_width, None)
-                excess = maximum(0.25 / offset - 0.5, 0.0)
             beside = is_solid(shift(setting.clearance[0], axis, side))
-            terms.append(where(beside, excess * metrics.per_width**2, 0.0))
+            terms.append(where(beside, _PARABOLA_EXCESS * metrics.per_width**2, 0.0))
     return total(terms)
+
+
+def _among_cut_cells(state: State, sweep: Value, setting: Setting) -> Values:
+    """The acoustic rate, and Gershgorin's bound in place of the sum of 1 / width².
+
+    `sweep` is the rate of sound in a whole cell, which a small cell's capacity is chosen to keep.
+    """
+    cut = CutCell.of(setting.cut)
+    passing, leaving, coupling = [], [], [0.25 * cut.wall_area / cut.node]
+    for axis, (u, metrics) in enumerate(zip(state.velocity, setting.metrics, strict=True)):
+        lower, upper = cut.openings(axis)
+        passing.append(abs(u) * metrics.per_width * (lower + upper))
+        leaving.append(u * metrics.per_width * (upper - lower))
+        for side, face, opening in ((-1, -1, lower), (1, 0, upper)):
+            lever = Lever.across(cut.next(axis, face), axis, shift(metrics.per_gap, axis, face))
+            beside = is_solid(shift(setting.clearance[0], axis, side))
+            excess = where(beside, _PARABOLA_EXCESS, 0.25 * lever.missing / lever.distance)
+            coupling.append(opening * (0.5 + excess) * metrics.per_width**2)
+    drift = 0.5 * (total(passing) + abs(total(leaving))) * cut.per_capacity
+    crowding = maximum(cut.fraction * cut.per_capacity, 1.0)
+    return drift + crowding * sweep, total(coupling) * cut.per_capacity

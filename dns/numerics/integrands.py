@@ -6,32 +6,46 @@ from functools import reduce
 from operator import mul
 
 from ...kernels import Value, Values, keep, shift, where
+from .cut_cells import CutCell
 from .equations import Fluxes, Setting
 from .solid_stencils import is_solid
 from .state import free_path, to_primitive, total
 
 
-def _open_area(setting: Setting, axis: int) -> Value:
-    """The area of a cell's face across `axis`, or 0 in the solid."""
+def _face_area(setting: Setting, axis: int) -> Value:
+    """The area of a cell's whole face across `axis`, or 0 in the solid."""
     others = [metrics.per_width for n, metrics in enumerate(setting.metrics) if n != axis]
     return where(is_solid(setting.clearance[0]), 0.0, 1.0 / reduce(mul, others, 1.0))
 
 
+def _open_area(setting: Setting) -> Value:
+    """The mean section of a cell's gas across x."""
+    area = _face_area(setting, 0)
+    return area if setting.cut is None else area * CutCell.of(setting.cut).fraction
+
+
+def _through_opening(flux: Value, setting: Setting, axis: int) -> Value:
+    """A flux per area of the whole upper face, which can be shifted."""
+    if setting.cut is not None:
+        flux = flux * CutCell.of(setting.cut).opening[axis]
+    return keep((flux,))[0]
+
+
 def gas_state(conserved: Values, setting: Setting) -> Values:
     """Area times density, x velocity and pressure."""
-    state, area = to_primitive(conserved, setting.gas), _open_area(setting, 0)
+    state, area = to_primitive(conserved, setting.gas), _open_area(setting)
     return (area * state.density, area * state.velocity[0], area * state.pressure)
 
 
 def through_flow(conserved: Values, setting: Setting) -> Values:
     """The mass that the scheme passes through a cell's two x faces, and area times ρu²."""
-    (mass,) = keep(Fluxes(conserved, setting).convective(0)[:1])
-    area = _open_area(setting, 0)
-    return (area * shift(mass, 0, -1), area * mass, area * conserved[1] ** 2 / conserved[0])
+    mass = _through_opening(Fluxes(conserved, setting).convective(0)[0], setting, 0)
+    area, momentum = _face_area(setting, 0), _open_area(setting) * conserved[1] ** 2 / conserved[0]
+    return (area * shift(mass, 0, -1), area * mass, momentum)
 
 
 def open_area(conserved: Values, setting: Setting) -> Values:
-    return (_open_area(setting, 0), 0.0, 0.0)
+    return (_open_area(setting), 0.0, 0.0)
 
 
 def gas_free_path(conserved: Values, setting: Setting) -> Values:
@@ -44,11 +58,17 @@ def wall_loads(conserved: Values, setting: Setting) -> Values:
     fluxes, clearance = Fluxes(conserved, setting), setting.clearance[0]
 
     def lost_to_walls(flux: Value, axis: int) -> Value:
-        (flux,) = keep((flux,))
+        flux = _through_opening(flux, setting, axis)
         above = where(is_solid(shift(clearance, axis, 1)), flux, 0.0)
         below = where(is_solid(shift(clearance, axis, -1)), shift(flux, axis, -1), 0.0)
-        return (above - below) * _open_area(setting, axis)
+        return (above - below) * _face_area(setting, axis)
 
     axes = range(len(setting.metrics))
     normal, *shear = (-lost_to_walls(fluxes.viscous(axis)[0], axis) for axis in axes)
-    return (lost_to_walls(fluxes.convective(0)[1], 0), normal, total([*shear, 0.0]))
+    on_faces = (lost_to_walls(fluxes.convective(0)[1], 0), normal, total([*shear, 0.0]))
+    if setting.cut is None:
+        return on_faces
+    cut, volume = CutCell.of(setting.cut), _face_area(setting, 0) / setting.metrics[0].per_width
+    friction = fluxes.diffusion_to_wall(cut)
+    within = (fluxes.pressure_on_wall(cut), friction.normal_stress, friction.shear)
+    return tuple(load + volume * force[0] for load, force in zip(on_faces, within, strict=True))

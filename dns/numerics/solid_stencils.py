@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels import Value
-from .state import State, choose
+from ...kernels import Value, minimum, where
+from .state import State, choose, dot
 
 GHOSTS = 3
 """The reach of the widest stencil."""
@@ -56,6 +56,31 @@ def mirror_walls(cells: Sequence[State], solid: Sequence[Value], slip: bool) -> 
     outer_left = [_pick(solid[2], image(a), b) for a, b in zip(after, before, strict=True)]
     outer_right = [_pick(solid[3], image(b), a) for a, b in zip(after, before, strict=True)]
     return [*outer_left[::-1], left, right, *outer_right]
+
+
+def fade_behind_openings(
+    cells: Sequence[State], solid: Sequence[Value], openings: Sequence[Value]
+) -> tuple[list[State], list[Value], Value]:
+    """A six-cell stencil among cut cells, with the `openings` of its five faces.
+
+    A step from cell to cell counts only as far as the faces on the way to it are as open as the
+    middle one, so the gas is continued unchanged into the solid, and a small cell has little say.
+    Also gives the cells that lie behind a flat wall, to be mirrored, and whether any face is cut.
+    """
+    faded, flat = list(cells), list(solid)
+    per_opening, cut = 1.0 / (openings[2] + 1e-300), openings[2] < 1.0
+    for own, first, second, faces in ((2, 1, 0, (1, 0)), (3, 4, 5, (3, 4))):
+        near, far = (minimum(openings[face] * per_opening, 1.0) for face in faces)
+        flat[first] = solid[first] & (near > 0.5)
+        cut = cut | (near < 1.0) | (~solid[first] & (far < 1.0))
+        near = where(solid[first], 0.0, near)
+        far = minimum(near, far)
+        flat[second] = solid[second] & (far > 0.5)
+        far = where(solid[second], 0.0, far)
+        rows = list(zip(cells[own].flat, cells[first].flat, cells[second].flat, strict=True))
+        faded[first] = State.of([dot((1.0 - near, near), row[:2]) for row in rows])
+        faded[second] = State.of([dot((1.0 - near, near - far, far), row) for row in rows])
+    return faded, flat, cut
 
 
 def _pick(condition: Value, if_true: State, if_false: State) -> State:

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ...cases import Case, InputError
-from ...kernels import Array, Field
+from ...kernels import Array, Field, whole
 from ...storage import checkpoint as files
+from ..solver.gas_shares import sum_within
 from ..solver.solver import Solver
 from .probes import HISTORY
 
@@ -47,6 +48,8 @@ def restore(folder: Path, checkpoint: files.Checkpoint, solver: Solver) -> Recor
     clock.time, clock.steps = counters["time"], int(counters["steps"])
     clock.holding = bool(counters["holding"])
     solver.block.ranks.together(lambda: _read_fields(folder, checkpoint, solver))
+    if solver.problem.distance is not None and "cut_cells" not in counters:
+        _wet_cut_cells(solver)
     rows = zip(*(checkpoint.history[key].tolist() for key in HISTORY), strict=True)
     return Record(
         history=[dict(zip(HISTORY, row, strict=True)) for row in rows],
@@ -54,6 +57,23 @@ def restore(folder: Path, checkpoint: files.Checkpoint, solver: Solver) -> Recor
         stepping_time=counters["stepping_time"],
         wall_time=counters["wall_time"],
     )
+
+
+def _wet_cut_cells(solver: Solver) -> None:
+    """A checkpoint from before cut cells has no gas in a cell whose centre is solid.
+
+    Each such cell gets the mean state of the gas round it.
+    """
+    block, fields = solver.block, solver.fields
+    solver.fill_ghosts()
+    wide, own = whole(block.shape, 1), (slice(1, -1),) * len(block.shape)
+    state, was_gas = block.backend.read(fields.state, wide), ~fields.solid(wide)
+    neighbours = sum_within(was_gas.astype(float), 1)[own]
+    wetted = fields.solid() & (fields.gas_fraction() > 0) & (neighbours > 0)
+    for values in state:
+        values[own][wetted] = sum_within(values * was_gas, 1)[own][wetted] / neighbours[wetted]
+    block.backend.write(fields.state, state, wide)
+    solver.stepper.clock.holding = False
 
 
 def _fields(solver: Solver) -> dict[str, Field]:
@@ -75,6 +95,7 @@ def _index(case: Case, solver: Solver, record: Record, parts: str) -> files.Chec
             "time": clock.time,
             "steps": clock.steps,
             "holding": int(clock.holding),
+            "cut_cells": int(solver.problem.distance is not None),
             "evaluations": record.evaluations,
             "stepping_time": record.stepping_time,
             "wall_time": record.wall_time,

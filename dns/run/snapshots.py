@@ -69,9 +69,12 @@ def _own_piece(own: Fields, domain: Domain) -> files.Piece:
                 sum(u * u for u in state.velocity) / domain.case.gas.gamma / per_density
             ),
         }
+    fraction = own.gas_fraction()
     for values in fields.values():
-        values[solid] = 0.0
+        values[fraction == 0] = 0.0
     fields["solid"] = solid.astype(np.uint8)
+    if domain.is_cut:
+        fields["gas_fraction"] = fraction
     return (
         tuple(slice(r.start, r.stop) for r in cells),
         {name: q.reshape(shape + q.shape[solid.ndim :]) for name, q in fields.items()},

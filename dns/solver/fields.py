@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...cases import InputError
 from ...kernels import Array, Box, Field, whole
+from ..numerics.cut_cells import CutCell
 from ..numerics.equations import Setting
 from ..numerics.ghost_states import far_field, reflected
 from ..numerics.metrics import Metrics
@@ -18,7 +18,9 @@ from ..numerics.solid_stencils import GHOSTS, clearance_of
 from ..numerics.state import Medium, State, to_conserved, to_primitive
 from ..parallel.block import Block
 from ..parallel.halo import End, GhostRule
-from .boundaries import Boundary, FarField, MovableFarField, Periodic, Wall, wall_law
+from .boundaries import Boundary, FarField, MovableFarField, Periodic, wall_law
+from .cut_geometry import cut_geometry
+from .padding import PaddedAxis, solid_cells
 from .problem import Problem, Spatial
 
 _EVEN = 1e-9
@@ -34,9 +36,9 @@ class Fields:
         self.state = block.new_field()
         block.backend.write(self.state, self._initial_state())
         metrics = tuple(map(self._metrics, range(len(block.shape))))
-        clearance, distance = self._geometry()
+        self._solid, clearance, cut = self._geometry()
         wall = wall_law(problem.surface, problem.gas)
-        self.setting = Setting(self.gas, metrics, clearance, scheme, self._source(), distance, wall)
+        self.setting = Setting(self.gas, metrics, clearance, scheme, self._source(), cut, wall)
 
     def ends(self) -> list[tuple[End, End]]:
         """How the ghosts beyond each end of the whole grid are filled."""
@@ -51,7 +53,25 @@ class Fields:
             return to_primitive(tuple(self.block.backend.read(self.state, box)), self.gas)
 
     def solid(self, box: Box | None = None) -> NDArray[np.bool_]:
-        return np.asarray(self.block.backend.read(self.setting.clearance, box)[0] == 0)
+        """The cells whose centres are solid. A cut one may still hold gas."""
+        cells = whole(self.block.shape) if box is None else box
+        return self._solid[tuple(slice(r.start + GHOSTS, r.stop + GHOSTS) for r in cells[::-1])]
+
+    def gas_fraction(self) -> Array:
+        """The share of each cell's volume that is gas."""
+        if self.setting.cut is None:
+            return np.where(self.solid(), 0.0, 1.0)
+        return np.asarray(self._cut_cells().fraction)
+
+    def capacity(self) -> Array:
+        """The share of its volume over which each cell holds its state; κ' in `cut_cells`."""
+        if self.setting.cut is None:
+            return self.gas_fraction()
+        cut = self._cut_cells()
+        return np.where(cut.fraction > 0, 1 / cut.per_capacity, 0.0)
+
+    def _cut_cells(self) -> CutCell:
+        return CutCell.of(tuple(self.block.backend.read(self.setting.cut)))
 
     def _end(self, boundary: Boundary, axis: int, outward: int) -> End:
         if isinstance(boundary, Periodic):
@@ -90,21 +110,11 @@ class Fields:
         self.block.backend.write(field, np.array(rates))
         return field
 
-    def _with_ghosts(self, axis: int) -> NDArray[np.intp]:
-        return np.arange(self.block.box[axis].start - GHOSTS, self.block.box[axis].stop + GHOSTS)
-
-    def _stand_ins(self, axis: int) -> NDArray[np.intp]:
-        """For each cell along `axis`, ghosts too, the real cell whose size and solidity it has."""
-        index, count = self._with_ghosts(axis), self.problem.grid.shape[axis]
-        lower, upper = self.problem.boundaries[axis]
-        if isinstance(lower, Periodic):
-            return index % count
-        below = 0 if isinstance(lower, FarField) else -1 - index
-        above = count - 1 if isinstance(upper, FarField) else 2 * count - 1 - index
-        return np.where(index < 0, below, np.where(index >= count, above, index))
+    def _padded(self, axis: int) -> PaddedAxis:
+        return PaddedAxis(self.problem, axis, self.block.box[axis], GHOSTS)
 
     def _metrics(self, axis: int) -> Metrics:
-        widths = self.problem.grid.widths[axis][self._stand_ins(axis)]
+        widths = self._padded(axis).widths
         gaps = 0.5 * (widths + np.roll(widths, -1))
         lines = [1 / widths, 1 / gaps]
         if not all(np.ptp(sizes) < _EVEN * sizes[0] for sizes in self.problem.grid.widths):
@@ -113,28 +123,16 @@ class Fields:
         per_width, per_gap, *weights = (self.block.backend.line(axis, v, GHOSTS) for v in lines)
         return Metrics(per_width, per_gap, tuple(weights) or None)
 
-    def _geometry(self) -> tuple[Field, Field | tuple[None]]:
-        """The clearance and, for a curved solid, the distance from its surface."""
-        problem, cells = (
-            self.problem,
-            [self._stand_ins(axis) for axis in range(len(self.block.shape))],
-        )
-        solid = np.zeros([len(index) for index in cells[::-1]], dtype=bool)
-        solid |= problem.sample("solid", problem.solid, cells).astype(bool)
-        for axis, (lower, upper) in enumerate(problem.boundaries):
-            index, layers = self._with_ghosts(axis), solid.T.swapaxes(0, axis)
-            layers[(index < 0) & isinstance(lower, Wall)] = True
-            layers[(index >= problem.grid.shape[axis]) & isinstance(upper, Wall)] = True
-        if problem.distance is None:
-            return self._scalar_field(clearance_of(solid)), (None,)
-        distance = problem.sample("distance", problem.distance, cells)
-        if not np.isfinite(distance).all():
-            raise InputError("distance must be finite in every cell")
-        solid |= distance <= 0
-        signed = np.where(solid, -np.abs(distance), distance)
-        return self._scalar_field(clearance_of(solid)), self._scalar_field(signed)
+    def _geometry(self) -> tuple[NDArray[np.bool_], Field, Field | None]:
+        """Which centres are solid, the clearance and, for a curved solid, the cut cells."""
+        if self.problem.distance is None:
+            solid = solid_cells(self.problem, [*map(self._padded, range(len(self.block.shape)))]).T
+            return solid, self._with_ghosts([clearance_of(solid)]), None
+        solid, clearance, cut = cut_geometry(self.problem, self.block.box)
+        return solid.T, self._with_ghosts([clearance.T]), self._with_ghosts([q.T for q in cut.flat])
 
-    def _scalar_field(self, values: NDArray[Any]) -> Field:
-        field = self.block.backend.field(1, self.block.shape, GHOSTS)
-        self.block.backend.write(field, values[None].astype(float), whole(self.block.shape, GHOSTS))
+    def _with_ghosts(self, values: Sequence[NDArray[np.generic]]) -> Field:
+        block = self.block
+        field = block.backend.field(len(values), block.shape, GHOSTS)
+        block.backend.write(field, np.array(values, dtype=float), whole(block.shape, GHOSTS))
         return field

@@ -25,7 +25,8 @@ class Problem:
     is true inside obstacles. Each is a number, an array indexed [x, y, z], or a function of one
     coordinate array per axis; with a function, no rank evaluates more than its own block.
     For a curved solid, give `distance` in place of `solid`: the signed distance from its surface,
-    positive in the gas, which need only be right within two cells of it.
+    positive in the gas, which need only be right within two cells of it. The surface then cuts the
+    cells. A function is also called within the cells that it cuts; an array is interpolated.
 
     `boundaries` has a (lower, upper) pair per axis. `source` adds a steady rate of change to
     density, momentum along each axis, and total energy. Below `thin_density`, viscosity and
@@ -55,12 +56,18 @@ class Problem:
         for name, ends in zip("xyz", self.boundaries, strict=False):
             _check_ends(f"boundaries along {name}", ends, axes)
 
+    def evaluate(
+        self, name: str, function: Callable[..., ArrayLike], points: Sequence[NDArray[Any]]
+    ) -> NDArray[Any]:
+        """`function` on the lattice with these coordinates, broadcastable to [x, y, z]."""
+        mesh = np.meshgrid(*points, indexing="ij", sparse=True)
+        return _with_axes(name, function(*mesh), tuple(map(len, points)))
+
     def sample(self, name: str, value: Spatial, cells: Sequence[NDArray[np.intp]]) -> NDArray[Any]:
         """`value` in the cells with these indices along each axis, broadcastable to [z, y, x]."""
         if callable(value):
-            centres = (c[index] for c, index in zip(self.grid.centres, cells, strict=True))
-            mesh = np.meshgrid(*centres, indexing="ij", sparse=True)
-            return _with_axes(name, value(*mesh), tuple(map(len, cells))).T
+            centres = [c[index] for c, index in zip(self.grid.centres, cells, strict=True)]
+            return self.evaluate(name, value, centres).T
         array = _with_axes(name, value, self.grid.shape)
         for axis, index in enumerate(cells):
             array = array.take(index, axis) if array.shape[axis] > 1 else array

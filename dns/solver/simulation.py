@@ -68,9 +68,17 @@ class Simulation:
         """The whole grid's state, on every rank."""
         return self._solver.flow()
 
+    def gas_fraction(self) -> Array:
+        """The share of each cell's volume that is gas, indexed [x, y, z], on every rank."""
+        block, fraction = self._solver.block, np.empty(self.problem.grid.shape)
+        for box, part in block.ranks.gathered((block.box, self._solver.fields.gas_fraction().T)):
+            fraction[np.ix_(*box)] = part
+        return fraction
+
     def totals(self) -> Totals:
+        """The sums that the scheme conserves."""
         block, fields = self._solver.block, self._solver.fields
-        volumes = np.where(fields.solid(), 0.0, 1.0)
+        volumes = fields.capacity()
         for axis, (widths, own) in enumerate(zip(self.problem.grid.widths, block.box, strict=True)):
             volumes *= widths[own.start : own.stop].reshape(-1, *[1] * axis)
         sums = np.array([(q * volumes).sum() for q in block.backend.read(fields.state)])

@@ -25,7 +25,10 @@ from .time_step import BlowUp, Stepper
 
 
 class Flow(NamedTuple):
-    """Cell averages, indexed [x, y, z]; `velocity` has its component first."""
+    """Cell averages, indexed [x, y, z]; `velocity` has its component first.
+
+    A cell is `solid` if its centre is. One that the surface cuts may still hold some gas.
+    """
 
     density: Array
     velocity: Array

@@ -1,0 +1,57 @@
+"""A block's cells with a margin, which beyond the grid's ends holds images of real cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...kernels import Array
+from .boundaries import FarField, Periodic, Wall
+from .problem import Problem
+
+
+class PaddedAxis:
+    """Each array has an entry for each of `cells` and for `margin` more on either side."""
+
+    def __init__(self, problem: Problem, axis: int, cells: range, margin: int) -> None:
+        count, ends = problem.grid.shape[axis], problem.boundaries[axis]
+        index = np.arange(cells.start - margin, cells.stop + margin)
+        self.facing = np.ones(len(index))
+        """-1 in a mirror image."""
+        self.past_far_field = np.zeros(len(index))
+        """-1 or 1 beyond the lower or upper end, if the last cell is drawn out there."""
+        self.behind_wall = np.zeros(len(index), dtype=bool)
+        if isinstance(ends[0], Periodic):
+            index %= count
+        while index.min() < 0 or index.max() >= count:
+            for end, side, last in zip(ends, (-1, 1), (0, count - 1), strict=True):
+                beyond = side * (index - last) > 0
+                if isinstance(end, FarField):
+                    index[beyond], self.past_far_field[beyond] = last, side
+                else:
+                    index[beyond] = 2 * last + side - index[beyond]
+                    self.facing[beyond] *= -1
+                    self.behind_wall |= beyond & isinstance(end, Wall)
+        self.stand_ins: NDArray[np.intp] = index
+        """The real cell whose size and solidity each one has."""
+        self.centres: Array = problem.grid.centres[axis][index]
+        self.widths: Array = problem.grid.widths[axis][index]
+
+
+def sampled(problem: Problem, name: str, axes: Sequence[PaddedAxis]) -> NDArray[np.generic]:
+    """The problem's field of that name at the cells' centres, indexed [x, y, z]."""
+    cells = [axis.stand_ins for axis in axes]
+    values = problem.sample(name, getattr(problem, name), cells).T
+    return np.broadcast_to(values, tuple(map(len, cells)))
+
+
+def behind_walls(axes: Sequence[PaddedAxis]) -> NDArray[np.bool_]:
+    masks = np.meshgrid(*(axis.behind_wall for axis in axes), indexing="ij")
+    return np.asarray(np.any(masks, axis=0))
+
+
+def solid_cells(problem: Problem, axes: Sequence[PaddedAxis]) -> NDArray[np.bool_]:
+    """Those of `Problem.solid`, and all behind a `Wall`."""
+    return sampled(problem, "solid", axes).astype(bool) | behind_walls(axes)

@@ -1,0 +1,90 @@
+"""The signed distance within the cells that the solid's surface may cut."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...cases import InputError
+from ...kernels import Array
+from .gas_shares import SAMPLE_OFFSETS, Shares, gas_shares
+from .padding import PaddedAxis
+from .problem import Problem
+
+_CELLS_AT_ONCE = 100_000
+
+
+def finite_distance(values: NDArray[Any]) -> Array:
+    if not np.isfinite(values).all():
+        raise InputError("distance must be finite in every cell")
+    return np.asarray(values, dtype=float)
+
+
+def surface_samples(
+    problem: Problem, axes: Sequence[PaddedAxis], at_centres: Array, cells: NDArray[np.intp]
+) -> Array:
+    """Indexed [cell, point along x, ...], for the [cell, axis] indices `cells` in order of x."""
+    if not callable(problem.distance):
+        return _interpolated(axes, at_centres, cells)
+    points = [axis.centres[:, None] + axis.widths[:, None] * _offsets(axis) for axis in axes]
+    function = partial(problem.evaluate, "distance", problem.distance)
+    return finite_distance(lattice_samples(function, points, cells))
+
+
+def lattice_samples(
+    on_lattice: Callable[[list[Array]], Array], points: Sequence[Array], cells: NDArray[np.intp]
+) -> Array:
+    """`points` has [cell, point] coordinates for each axis. A few planes are taken at a time."""
+    samples = np.empty((len(cells), *[3] * len(points)))
+    batches = cells[:, 0] // max(1, _CELLS_AT_ONCE // math.prod(map(len, points[1:])))
+    for batch in np.unique(batches):
+        lattice, index = [], []
+        for axis, own in enumerate(cells[batches == batch].T):
+            unique, places = np.unique(points[axis][own], return_inverse=True)
+            lattice.append(unique)
+            index.append(_along(axis, len(points), places.reshape(-1, 3)))
+        values = np.broadcast_to(on_lattice(lattice), tuple(map(len, lattice)))
+        samples[batches == batch] = values[tuple(index)]
+    return samples
+
+
+def shares_on_grid(
+    distance: Callable[..., Array], centres: Sequence[Array], widths: Sequence[Array]
+) -> Shares:
+    """What the solver makes of a `distance` on these cells, for those who only measure it."""
+    points = [
+        c[:, None] + w[:, None] * SAMPLE_OFFSETS for c, w in zip(centres, widths, strict=True)
+    ]
+    sample = partial(lattice_samples, lambda lattice: distance(*np.ix_(*lattice)), points)
+    return gas_shares(distance(*np.ix_(*centres)) <= 0, sample)
+
+
+def _offsets(axis: PaddedAxis) -> Array:
+    """Beyond a far field, the solid keeps the section that it has on the grid's last face."""
+    end = axis.past_far_field[:, None]
+    return np.where(end, end * SAMPLE_OFFSETS[-1], axis.facing[:, None] * SAMPLE_OFFSETS)
+
+
+def _along(axis: int, axes: int, values: NDArray[Any]) -> NDArray[Any]:
+    """[cell, point] values, with the points along one axis of the samples."""
+    return values.reshape(len(values), *(3 if n == axis else 1 for n in range(axes)))
+
+
+def _interpolated(axes: Sequence[PaddedAxis], at_centres: Array, cells: NDArray[np.intp]) -> Array:
+    """Linear along each axis, between the centres of the cell and of its neighbours."""
+    around = [
+        (own[:, None] + np.arange(-1, 2)).clip(0, count - 1)
+        for own, count in zip(cells.T, at_centres.shape, strict=True)
+    ]
+    samples: Array = at_centres[tuple(_along(n, len(axes), at) for n, at in enumerate(around))]
+    for number, (axis, at) in enumerate(zip(axes, around, strict=True)):
+        widths = axis.widths[at]
+        share = 2 * np.abs(SAMPLE_OFFSETS) * widths[:, 1:2] / (widths + widths[:, 1:2])
+        middle = samples.take([1], number + 1)
+        samples = middle + _along(number, len(axes), share) * (samples - middle)
+    return samples
