@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from ...kernels import Values, where
+from ...kernels import Value, Values, maximum, minimum, power, shortcut, sqrt, where
 from .state import Medium, State, choose, sound_speed, swap_axes, to_conserved, to_primitive
+
+_LEAST_SOUND = 0.01
+"""Of the far gas's. Gas that recedes fast enough leaves a vacuum, and has no sonic point."""
 
 
 def copied(cell: Values) -> Values:
@@ -15,21 +18,100 @@ def reflected(cell: Values, axis: int) -> Values:
 
 
 def far_field(cell: Values, outside: Values, gas: Medium, axis: int, outward: int) -> Values:
-    """With u outwards, p + ρ c u comes from the last cell and p − ρ c u from far away."""
-    inner, far = (
-        state._replace(velocity=swap_axes(state.velocity, axis))
-        for state in (to_primitive(cell, gas), State.of(outside))
+    """The Riemann problem between the last cell and the gas far away, sampled at the end.
+
+    The wave that runs outwards may have any strength, and is exact (Toro, Riemann Solvers and
+    Numerical Methods for Fluid Dynamics, chapter 4). The one that runs inwards is taken as sound:
+    it is the echo, and vanishes when the cell holds what a shock or a fan leaves behind.
+    """
+    last, far = (
+        _turned(state, axis, outward) for state in (to_primitive(cell, gas), State.of(outside))
     )
-    u_inner, u_far = outward * inner.velocity[0], outward * far.velocity[0]
-    c_inner, c_far = sound_speed(inner, gas), sound_speed(far, gas)
-    impedance = 0.5 * (inner.density * c_inner + far.density * c_far)
-    pressure = 0.5 * (inner.pressure + far.pressure + impedance * (u_inner - u_far))
-    u = u_inner + (inner.pressure - pressure) / impedance
+    # Nothing weaker than a standing shock can run into a supersonic outflow
+    supersonic = last.velocity[0] >= sound_speed(last, gas)
+    inner = State.of(
+        shortcut(supersonic, lambda: _behind_standing_shock(last, gas), lambda: last.flat)
+    )
+    outer, sonic_inflow = _behind_outgoing_wave(far, inner.pressure, gas)
+    met = _joined_by_sound(inner, outer, gas)
+
+    ghost = choose(supersonic & (met.pressure <= inner.pressure), last.flat, met.flat)
+    density, u, *across, pressure = choose(sonic_inflow, outer.flat, ghost)
+    return to_conserved(State(density, swap_axes((outward * u, *across), axis), pressure), gas)
+
+
+def _turned(state: State, axis: int, outward: int) -> State:
+    """With the outward velocity first."""
+    u, *across = swap_axes(state.velocity, axis)
+    return state._replace(velocity=(outward * u, *across))
+
+
+def _behind_standing_shock(state: State, gas: Medium) -> Values:
+    """A state that is not a supersonic outflow stays as it is."""
+    (u, *across), gamma = state.velocity, gas.gamma
+    mach = maximum(u / sound_speed(state, gas), 1.0)
+    excess = (mach * mach - 1.0) * (2.0 / (gamma + 1.0))
+    slowing = 1.0 - excess / (mach * mach)
+    pressure = state.pressure * (1.0 + gamma * excess)
+    return (state.density / slowing, u * slowing, *across, pressure)
+
+
+def _behind_outgoing_wave(far: State, pressure: Value, gas: Medium) -> tuple[State, Value]:
+    """The far gas, brought to `pressure` by a shock or a fan, as far as that wave can leave.
+
+    Also whether an inflow at the speed of sound or above holds back some of the wave, or all.
+    """
+    shock, speed = _behind_shock(far, pressure, gas)
+    compressed, carried_in = pressure > far.pressure, speed <= 0.0
+    shock, lowest = choose(carried_in, far.flat, shock), _sonic_pressure(far, gas)
+    behind = shortcut(
+        pressure <= far.pressure,
+        lambda: choose(compressed, shock, _behind_fan(far, maximum(pressure, lowest), gas)),
+        lambda: shock,
+    )
+    return State.of(behind), (compressed & carried_in) | (pressure <= lowest)
+
+
+def _behind_shock(ahead: State, pressure: Value, gas: Medium) -> tuple[Values, Value]:
+    """Rankine-Hugoniot: the state behind a shock that faces outwards, and the shock's velocity."""
+    (u, *across), gamma = ahead.velocity, gas.gamma
+    swept = sqrt(0.5 * ahead.density * ((gamma + 1.0) * pressure + (gamma - 1.0) * ahead.pressure))
+    gain, speed = (pressure - ahead.pressure) / swept, swept * (1.0 / ahead.density)
+    return (swept / (speed - gain), u + gain, *across, pressure), u + speed
+
+
+def _behind_fan(ahead: State, pressure: Value, gas: Medium) -> Values:
+    """A fan that faces outwards keeps the entropy, and u − 2 c / (γ − 1)."""
+    (u, *across), gamma, head = ahead.velocity, gas.gamma, sound_speed(ahead, gas)
+    tail = head * power(pressure / ahead.pressure, (gamma - 1.0) / (2.0 * gamma))
+    return (
+        gamma * pressure / tail**2,
+        u + (tail - head) * (2.0 / (gamma - 1.0)),
+        *across,
+        pressure,
+    )
+
+
+def _sonic_pressure(ahead: State, gas: Medium) -> Value:
+    """Where u = −c in such a fan, or the pressure ahead if that gas flows in faster."""
+    gamma, mach = gas.gamma, ahead.velocity[0] / sound_speed(ahead, gas)
+    sound = (2.0 - (gamma - 1.0) * mach) / (gamma + 1.0)
+    sound = minimum(maximum(sound, _LEAST_SOUND), 1.0)
+    return ahead.pressure * power(sound, 2.0 * gamma / (gamma - 1.0))
+
+
+def _joined_by_sound(inner: State, outer: State, gas: Medium) -> State:
+    """p + ρ c u comes from the inner state and p − ρ c u from the outer, at equal pressures."""
+    u_inner, u_outer = inner.velocity[0], outer.velocity[0]
+    c_inner, c_outer = sound_speed(inner, gas), sound_speed(outer, gas)
+    z_inner, z_outer = inner.density * c_inner, outer.density * c_outer
+    gain = (u_outer - u_inner) * z_outer / (z_inner + z_outer)
+    # An outflow chokes at u = c; and a linear wave must not take all of the pressure
+    choking = (c_inner - u_inner) * (2.0 / (gas.gamma + 1.0))
+    gain = minimum(gain, minimum(choking, 0.5 * inner.pressure / z_inner))
+    u, pressure = u_inner + gain, inner.pressure - z_inner * gain
 
     leaving = u > 0.0
-    upwind = State.of(choose(leaving, inner.flat, far.flat))
-    density = upwind.density + (pressure - upwind.pressure) / where(leaving, c_inner, c_far) ** 2
-    subsonic = State(density, (outward * u, *upwind.velocity[1:]), pressure)
-    ghost = choose(u_inner >= c_inner, inner.flat, subsonic.flat)
-    ghost = choose((u_inner <= -c_inner) | (density <= 0.0) | (pressure <= 0.0), far.flat, ghost)
-    return to_conserved(State(ghost[0], swap_axes(ghost[1:-1], axis), ghost[-1]), gas)
+    upwind = State.of(choose(leaving, inner.flat, outer.flat))
+    density = upwind.density + (pressure - upwind.pressure) / where(leaving, c_inner, c_outer) ** 2
+    return State(density, (u, *upwind.velocity[1:]), pressure)

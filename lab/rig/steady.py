@@ -152,7 +152,7 @@ class _Run:
         """Newton's step for ends that act as sources with the gas's own impedance."""
         wanted = self._expected * (min(max(conductance, 0.1), 10) if conductance < math.inf else 1)
         (inlet, outlet), (upstream, downstream) = self._states, self._target
-        # What a far field keeps constant is p ± ρ c u, so its velocity is free to follow the flux.
+        # Near its own state a far field holds p ± ρ c u, so its velocity may follow the flux.
         lag = reading.mass_flux - inlet.density * inlet.velocity
         pressures = [
             far.pressure + target - reached + side * impedance(self._gas, far) * lag / far.density

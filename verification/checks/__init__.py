@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from . import acoustic, channels, manufactured, orders, shocks, slot
+from . import acoustic, channels, manufactured, orders, shock_exit, shocks, slot
 from .outcome import Outcome
 from .outcome_figure import draw_outcome
 
@@ -20,6 +20,7 @@ CHECKS: dict[str, Callable[[bool], Outcome]] = {
     "duct": channels.duct,
     "creeping-slot": slot.check,
     "acoustic-exit": acoustic.check,
+    "shock-exit": shock_exit.check,
 }
 
 __all__ = ["CHECKS", "Outcome", "draw_outcome"]
