@@ -1,20 +1,41 @@
-"""Reference data too small for a file each: outcomes of checks, and homogenized results."""
+"""Reference data too small for a file each: outcomes of checks, and runs for regression."""
 
 import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import homogenized
+from .. import dns, homogenized
 from ..cases import Case, InputError, load_case, shipped_names
 from ..storage.atomic import describe, write_files
 from .checks import CHECKS, Outcome
 from .quantities import PROFILES
+from .quiet import quietly
 
 Entry = dict[str, Any]
 
 _FORMAT_VERSION = 1
 _PROFILE_STRIDE = 8
 """Thins a stored profile. A change anywhere in the flow reaches some of the points kept."""
+
+_SAMPLES = {
+    ("checks", "slip-slot"): (
+        "shock-slot-336",
+        ['fabric.wall="slip"', 'dns.spacing=["20 um", "10 um", "10 um"]', 'flow.end_time="6 us"'],
+    ),
+    # Short, so that the flow is still starting, and fine, or the grid would set the inertance.
+    # Coefficients from theory, so that a new calibration leaves it as it is.
+    ("homogenized", "pore-resistance-start"): (
+        "drop-slot-1000",
+        [
+            *('homogenized.closure="pore-resistance"', 'homogenized.calibration="theory"'),
+            *("homogenized.points=200", 'flow.length="2 mm"', 'flow.end_time="4 us"'),
+        ],
+    ),
+}
+"""Short runs of what the paper's cases leave out: by record, a case and its overrides.
+
+Those of the DNS are kept with its checks.
+"""
 
 
 class Record(NamedTuple):
@@ -29,10 +50,18 @@ class Record(NamedTuple):
     def path(self, folder: Path) -> Path:
         return folder / f"{self.name}.json"
 
+    @property
+    def case(self) -> Case | None:
+        """None for a check, which sets up its own problems."""
+        if self in _SAMPLES:
+            return load_case(*_SAMPLES[self])
+        return None if self.name == "checks" else load_case(self.key)
+
     def compute(self) -> Entry:
-        if self.name == "checks":
+        if (case := self.case) is None:
             return {"outcome": json.loads(CHECKS[self.key](False).to_json())}
-        result = homogenized.run(load_case(self.key))
+        with quietly():
+            result = dns.run(case, threads=1) if self.name == "checks" else homogenized.run(case)
         profile = {key: result.profile[key][::_PROFILE_STRIDE].tolist() for key in PROFILES}
         return {"case": result.case.to_toml(), "summary": result.summary, "profile": profile}
 
@@ -48,9 +77,8 @@ class Record(NamedTuple):
         return entries[self.key]
 
     def is_of_todays_case(self, folder: Path) -> bool:
-        if self.name == "checks":
-            return True
-        return Case.from_toml(self.read(folder).get("case", "")) == load_case(self.key)
+        case = self.case
+        return case is None or Case.from_toml(self.read(folder).get("case", "")) == case
 
     def write(self, folder: Path, entry: Entry) -> None:
         entries = _entries(self.path(folder)) | {self.key: entry}
@@ -63,7 +91,11 @@ class Record(NamedTuple):
 
 def records() -> list[Record]:
     checks = [Record("checks", key) for key in CHECKS]
-    return [*checks, *(Record("homogenized", name) for name in shipped_names())]
+    return [*checks, *(Record("homogenized", name) for name in shipped_names()), *samples()]
+
+
+def samples() -> list[Record]:
+    return [Record(*record) for record in _SAMPLES]
 
 
 def stored_outcome(key: str, folder: Path) -> Outcome:

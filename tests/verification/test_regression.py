@@ -6,10 +6,12 @@ import pytest
 from ripstop import dns
 from ripstop.cases import load_case, shipped_names
 from ripstop.dns.numerics.state import Medium
+from ripstop.dns.solver import fields
+from ripstop.homogenized.closures.pore_law import PoreLaw
 from ripstop.homogenized.gas import GasConstants
 from ripstop.verification.checks import CHECKS
 from ripstop.verification.quantities import PROFILES, SCALARS
-from ripstop.verification.records import Record, records, stored_outcome
+from ripstop.verification.records import Record, records, samples, stored_outcome
 from ripstop.verification.reference_runs import STORED, ReferenceRun, reference_runs
 
 # Kernels give the same bits on every CPU, but grids come from libm, whose last bit may differ.
@@ -42,7 +44,10 @@ def dns_changes(name):
 
 
 def homogenized_changes(name):
-    record = Record("homogenized", name)
+    return record_changes(Record("homogenized", name))
+
+
+def record_changes(record):
     stored, fresh = record.read(STORED), record.compute()
     return changes(fresh["summary"], fresh["profile"], stored["summary"], stored["profile"])
 
@@ -76,6 +81,37 @@ def test_one_per_cent_of_viscosity_in_the_dns_is_caught(monkeypatch):
 def test_one_per_cent_of_viscosity_in_the_homogenized_model_is_caught(monkeypatch):
     thicken(monkeypatch, GasConstants, "normal_viscosity")
     assert homogenized_changes("shock-slot-336")["velocity profile"] > 100 * TOLERANCE
+
+
+@pytest.mark.parametrize("record", samples(), ids=str)
+def test_short_run_repeats_the_reference(record):
+    assert record.is_of_todays_case(STORED)
+    assert record_changes(record) == {}
+
+
+def test_one_per_cent_of_slip_length_is_caught(monkeypatch):
+    original = fields.wall_law
+
+    def wall_law(*arguments):
+        right = original(*arguments)
+        return right._replace(slip=1.01 * right.slip)
+
+    monkeypatch.setattr(fields, "wall_law", wall_law)
+    assert record_changes(Record("checks", "slip-slot"))["mass_flux"] > 100 * TOLERANCE
+
+
+@pytest.mark.parametrize("term", ["inertance", "history", "history_time", "jet_length"])
+def test_one_per_cent_of_an_unsteady_term_is_caught(term, monkeypatch):
+    original = PoreLaw.__init__
+
+    def spoilt(law, *arguments):
+        original(law, *arguments)
+        wrong = {term: 1.01 * getattr(law.coefficients, term)}
+        law.coefficients = law.coefficients.model_copy(update=wrong)
+
+    monkeypatch.setattr(PoreLaw, "__init__", spoilt)
+    record = Record("homogenized", "pore-resistance-start")
+    assert record_changes(record)["mass_flux"] > 100 * TOLERANCE
 
 
 def test_every_pore_and_kind_of_flow_is_rerun():
