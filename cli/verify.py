@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..cases import RunError
-from .display import number, say, show_table
+from .display import say, show_table
 from .measured import Measured
 from .options import Jobs, Output, Overwrite
 
@@ -18,11 +18,19 @@ def verify(
         typer.Option(metavar="DIR", help="Data from `ripstop reference`; by default the shipped."),
     ] = None,
     measured: Measured = None,
+    rerun: Annotated[
+        bool,
+        typer.Option(
+            "--rerun", help="Repeat the checks and coarse runs, and judge them against the stored."
+        ),
+    ] = False,
     jobs: Jobs = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Regenerate the paper's results from the reference data, and write a report."""
     from .. import verification
+    from ..verification.report.content import tally
+    from ..verification.status import Status
     from .progress import showing_progress
 
     with showing_progress() as report:
@@ -30,20 +38,20 @@ def verify(
             output,
             reference=reference,
             measured=measured,
+            rerun=rerun,
             jobs=jobs,
             overwrite=overwrite,
             progress=report,
         )
-    rows, missed = [], []
     for group in found.groups:
-        rows += [("",) * 6, (group.title, group.against, "ours", "difference", "bound", "")]
-        for one in group.verdicts:
-            values = number(one.reference), number(one.ours)
-            margins = f"{100 * one.difference:+.2f} %", f"{100 * one.bound:.1f} %"
-            rows.append((f"  {one.label}", *values, *margins, "pass" if one.passed else "MISS"))
-            missed += [] if one.passed else [one]
-    show_table(rows, "<>>>><")
+        say(f"{group.title}: {tally([group])}")
+        if rows := [(v.label, *v.shown, v.status) for v in group.verdicts if not v.passed]:
+            margins = ("difference", "bound") if any(v.bound for v in group.verdicts) else ("", "")
+            show_table([("", group.against, "ours", *margins, ""), *rows], "<>>>><")
+        for label in group.absent:
+            say(f"  {label}: absent")
     say()
+    say(f"In all: {tally(found.groups)}")
     say(f"Report: {found.page}")
-    if missed:
-        raise RunError(f"the verification failed: the table marks {len(missed)} as MISS")
+    if missed := sum(len(group.having(Status.MISS)) for group in found.groups):
+        raise RunError(f"the verification failed: the table marks {missed} as MISS")

@@ -31,6 +31,12 @@ def test_check_passes_and_can_be_stored(name):
     assert Outcome.from_json(outcome(name).to_json()) == outcome(name)
 
 
+def test_near_vacuum_shows_what_it_misses():
+    statuses = {m.label: m.status for m in outcome("near-vacuum").measurements}
+    assert statuses["Order of density"] == "known deviation"
+    assert statuses["Order of pressure"] == "pass"
+
+
 @pytest.mark.parametrize("term", VISCOUS_TERMS)
 def test_manufactured_solution_notices_a_missing_term(term):
     assert not any(m.passed for m in manufactured.check(2, True, without=term).measurements)

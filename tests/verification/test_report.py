@@ -14,15 +14,19 @@ from ripstop.cases import InputError, load_case
 from ripstop.cli import main
 from ripstop.storage import write_result
 from ripstop.storage.spreadsheet import as_csv
-from ripstop.verification import verify
+from ripstop.verification import make_reference, verify
+from ripstop.verification.checks import CHECKS
+from ripstop.verification.records import Record
 from ripstop.verification.reference_runs import STORED, ReferenceRun
-from ripstop.verification.report import build
+from ripstop.verification.report import build, evidence, rerun
 from ripstop.verification.report.evidence import pore_spacing
 from ripstop.verification.report.models import MODELS
 from ripstop.verification.report.sections.darcy import fit_over_time
 
 HOSTILE = r'=1+1 <script>alert("x")</script> $\frac$ {{ 7 * 7 }}'
 TITLED, SPOILT = ReferenceRun("shock-slot-279", "fine"), ReferenceRun("drop-slot-1000", "uniform")
+REPEATED = ReferenceRun("drop-slot-100", "coarse")
+ABSENT = ReferenceRun("shock-slot-336", "uniform")
 
 
 def rewrite(run, folder, result):
@@ -32,18 +36,30 @@ def rewrite(run, folder, result):
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
-    """The command, on the stored data with one title changed and one number spoilt."""
+    """The command, on the stored data with one title changed, two numbers spoilt and gaps."""
     data = shutil.copytree(STORED, tmp_path_factory.mktemp("data") / "reference")
     titled, spoilt = TITLED.read(data), SPOILT.read(data)
     rewrite(TITLED, data, replace(titled, case=titled.case.model_copy(update={"title": HOSTILE})))
     summary = spoilt.summary | {"drag": 1.02 * spoilt.summary["drag"]}
     rewrite(SPOILT, data, replace(spoilt, summary=summary))
+    ABSENT.path(data).unlink()
+    sod = Record("checks", "sod")
+    sod.path(data).unlink()
+    make_reference(data, only=[str(REPEATED), str(sod), "checks.near-vacuum"], overwrite=True)
+    entry = sod.read(data) | {"commit": "0123456789abcdef"}
+    entry["outcome"]["measurements"][0]["value"] *= 1.01
+    sod.write(data, entry)
+
+    def repeat(stored, *rest):
+        return rerun.repeat({REPEATED: stored[REPEATED]}, *rest)
 
     folder = tmp_path_factory.mktemp("report")
     cheap = [MODELS[0]._replace(points=(400,), extra_points=(50, 100))]
     with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
         patch.setattr(build, "MODELS", cheap)
-        main(["verify", "-o", str(folder), "--reference", str(data)])
+        patch.setattr(evidence, "repeat", repeat)
+        patch.setattr(rerun, "CHECKS", {key: CHECKS[key] for key in ("sod", "near-vacuum")})
+        main(["verify", "-o", str(folder), "--reference", str(data), "--rerun"])
     return SimpleNamespace(
         status=stop.value.code,
         folder=folder,
@@ -67,12 +83,70 @@ def test_the_data_file_keeps_the_keys_of_its_release(report):
         assert set(old[key][0]) <= set(report.data[key][0])
 
 
-def test_the_spoilt_number_alone_is_missed_and_fails_the_command(report):
-    missed = [verdict for verdict in report.data["verdicts"] if not verdict["passed"]]
-    assert [verdict["label"] for verdict in missed] == ["Drag per area (Pa): slot, 1000 Pa"]
+def rows(report, name):
+    with (report.folder / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def verdicts(report, words):
+    return [verdict for verdict in report.data["verdicts"] if words in verdict["group"]]
+
+
+def test_the_spoilt_numbers_alone_are_missed_and_fail_the_command(report):
+    missed = [verdict for verdict in report.data["verdicts"] if verdict["status"] == "MISS"]
+    # Whether the data is converged is for `verify` to say, and no fault of the report
+    labels = [v["label"] for v in missed if v not in verdicts(report, "error bars")]
+    assert labels == ["Drag per area (Pa): slot, 1000 Pa", "Sod's shock tube"]
     assert (report.status, report.data["passed"]) == (1, False)
-    assert report.page.count("<td>MISS</td>") == 1
-    assert "Failed: 1 of" in report.page
+    assert report.page.count("<td>MISS</td>") == len(missed)
+    assert f"Failed: {len(missed)} of" in report.page
+
+
+def test_groups_are_folded_unless_they_hold_a_miss(report):
+    top = report.page.partition("<nav")[0]
+    groups = re.findall(r"<details( open)?>(.*?)</details>", top, re.DOTALL)
+    assert {bool(opened) for opened, _ in groups} == {True, False}
+    assert all(bool(opened) == ("<td>MISS</td>" in body) for opened, body in groups)
+
+
+def test_known_deviations_are_not_passes(report):
+    known = {v["label"]: v for v in report.data["verdicts"] if v["status"] == "known deviation"}
+    assert known["Re: slot, 367.1 m/s"]["bound"] == 0.03
+    assert any("vacuum: Order of density" in label for label in known)
+    assert not any(verdict["passed"] for verdict in known.values())
+
+
+def test_error_bars_are_those_of_the_grid_study(report):
+    study = rows(report, "convergence-dns")
+    for quantity, limit in (("Mass flux", 0.01), ("Drag per area", 0.02), ("Pressure drop", 0.02)):
+        bars = [float(row["GCI"]) for row in study if row["Quantity"].startswith(quantity)]
+        found = verdicts(report, f"error bars: {quantity.lower()}")
+        assert len(found) == 34
+        assert [v["ours"] for v in found] == pytest.approx(bars, rel=1e-12, abs=0)
+        assert [v["passed"] for v in found] == [bar <= limit for bar in bars]
+    drags = {float(row["Fine"]): float(row["GCI"]) for row in study if "Drag" in row["Quantity"]}
+    found = verdicts(report, "Published model")
+    assert [v["reference_error_bar"] / v["reference"] for v in found] == pytest.approx(
+        [drags[v["reference"]] for v in found], rel=1e-12, abs=0
+    )
+    assert found
+
+
+def test_what_a_folder_lacks_is_absent(report):
+    absent = {entry["label"] for entry in report.data["absent"]}
+    assert {str(ABSENT), "checks.gap"} <= absent
+    assert "checks.sod" not in absent
+    assert f"not judged: {ABSENT}" in report.page
+
+
+def test_the_top_says_what_was_stored_and_what_was_repeated(report):
+    stored, _, computed = report.page.partition("<details")[0].partition("Computed for this page")
+    assert re.search(r"2 checks of the DNS, at commit .*0123456789\b", stored)
+    assert "102 runs of the wall models" in computed
+    assert "2 checks of the DNS" in computed
+    repeated = {verdict["label"]: verdict["ours"] for verdict in verdicts(report, "repeated")}
+    assert repeated.pop("Sod's shock tube") == pytest.approx(1 - 1 / 1.01, rel=1e-6)
+    assert list(repeated.values()) == [0, 0]
 
 
 def test_the_models_shortcomings_are_findings(report):

@@ -7,26 +7,51 @@ from dataclasses import asdict, dataclass, replace
 
 from ...cases import InputError
 from ...drawing.curve import Curve
+from ..status import Status
 
 _VERSION = 1
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """A value that must not exceed its bound or, with `at_least`, fall below it."""
+    """A value that must not exceed its bound or, with `at_least`, fall below it.
+
+    With no `bound` it is a finding. `known` is the worst value that has been accepted as a known
+    deviation: between the bound and that, the measurement neither passes nor fails.
+    """
 
     label: str
     value: float
-    bound: float
+    bound: float | None = None
     at_least: bool = False
+    known: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.known is not None and (
+            self.bound is None or self._is_within(self.known, self.bound)
+        ):
+            raise ValueError(f"{self.label}: a known deviation must lie beyond a bound")
+
+    @property
+    def status(self) -> Status:
+        if self.bound is None:
+            return Status.FINDING
+        recorded = self.known is not None and self._is_within(self.value, self.known)
+        return Status.of(self._is_within(self.value, self.bound), recorded)
 
     @property
     def passed(self) -> bool:
-        return bool(self.value >= self.bound if self.at_least else self.value <= self.bound)
+        return self.status is Status.PASS
 
     @property
     def requirement(self) -> str:
-        return f"{'≥' if self.at_least else '≤'} {self.bound:.3g}"
+        if self.bound is None:
+            return "–"
+        known = "" if self.known is None else f" (known: {self.known:.3g})"
+        return f"{'≥' if self.at_least else '≤'} {self.bound:.3g}{known}"
+
+    def _is_within(self, value: float, limit: float) -> bool:
+        return bool(value >= limit if self.at_least else value <= limit)
 
 
 @dataclass(frozen=True)
@@ -51,7 +76,8 @@ class Outcome:
 
     @property
     def passed(self) -> bool:
-        return all(measurement.passed for measurement in self.measurements)
+        """Nothing is missed; there may be known deviations and findings."""
+        return all(measurement.status is not Status.MISS for measurement in self.measurements)
 
     def to_json(self) -> str:
         stored = asdict(self)

@@ -1,5 +1,7 @@
 """Exact Riemann problems, and the inside of a viscous shock."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +25,10 @@ class Tube(NamedTuple):
     left: tuple[float, float, float]
     right: tuple[float, float, float]
     time: float
-    judged: tuple[str, ...] = _VARIABLES
     order: float = 5 / 6
     """A scheme of order p smears a contact over a width of h^(p / (p + 1))."""
+    known: Mapping[str, float] = {}
+    """Known deviations: the worst accepted value, by the measurement's label."""
 
 
 SOD = Tube("Sod's shock tube", (1, 0, 1), (0.125, 0, 0.1), 0.2)
@@ -34,7 +37,16 @@ STRONG_SHOCK = Tube("Shock tube at a pressure ratio of 100,000", (1, 0, 1000), (
 # The first steps overheat a few cells of gas, which then expand 46-fold. Until that patch is
 # narrower than the middle state, at thousands of cells, only pressure shows its final order.
 NEAR_VACUUM = Tube(
-    "Two rarefactions leaving a near vacuum", (1, -2, 0.4), (1, 2, 0.4), 0.15, ("pressure",), 1
+    "Two rarefactions leaving a near vacuum",
+    (1, -2, 0.4),
+    (1, 2, 0.4),
+    0.15,
+    order=1,
+    known={
+        "Order of density": 0.6,
+        "Order of velocity": 0.45,
+        "Displacement of velocity, cells": 4,
+    },
 )
 
 _STENCIL_SHIFT = 6 / 4
@@ -51,8 +63,7 @@ def riemann(tube: Tube, quick: bool) -> Outcome:
     exact = solution.sample(x, tube.time)
     shifts = fine * errors[1] / np.abs(np.diff(exact)).sum(axis=1)
     measurements = []
-    for name in tube.judged:
-        n = _VARIABLES.index(name)
+    for n, name in enumerate(_VARIABLES):
         measurements += [
             observed_order(f"Order of {name}", [e[n] for e in errors], tube.order, fine / coarse),
             Measurement(f"Displacement of {name}, cells", float(shifts[n]), _STENCIL_SHIFT),
@@ -64,7 +75,7 @@ def riemann(tube: Tube, quick: bool) -> Outcome:
     return Outcome(
         tube.title,
         "Inviscid flow from a jump is compared with the exact solution of the Riemann problem.",
-        tuple(measurements),
+        tuple(replace(m, known=tube.known.get(m.label)) for m in measurements),
         Panel("x / tube length", "Density / initial density on the left", curves),
     )
 

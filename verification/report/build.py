@@ -11,6 +11,7 @@ from ...processes.pool import as_they_finish
 from ...storage.atomic import write_files
 from ...storage.folder import prepare_folder, refuse_to_replace
 from ..reference_runs import STORED
+from ..status import Status
 from . import documents
 from .content import Plot, VerdictGroup
 from .evidence import gather
@@ -29,7 +30,8 @@ class Verification:
 
     @property
     def passed(self) -> bool:
-        return all(verdict.passed for group in self.groups for verdict in group.verdicts)
+        """Nothing is missed; there may be known deviations, and absent data."""
+        return not any(group.having(Status.MISS) for group in self.groups)
 
 
 def verify(
@@ -37,6 +39,7 @@ def verify(
     *,
     reference: str | Path | None = None,
     measured: str | Path | None = None,
+    rerun: bool = False,
     jobs: int | None = None,
     overwrite: bool = False,
     progress: Callable[[float, str], None] | None = None,
@@ -45,7 +48,8 @@ def verify(
 
     `reference` is a folder that `make_reference` filled, by default the one that comes with the
     package. `jobs` and `progress` are as there. A missed expectation raises nothing: see `passed`.
-    `measured` names a test sheet to set against the four pores.
+    `measured` names a test sheet to set against the four pores. `rerun` repeats the checks and the
+    coarse runs, and judges them against the stored ones.
     """
     from .order import sections_of  # It loads Matplotlib
 
@@ -55,7 +59,9 @@ def verify(
     if not overwrite:
         refuse_to_replace(folder, (documents.PAGE, documents.DATA), "a report")
     source = STORED if reference is None else Path(reference)
-    evidence = gather(source, MODELS, jobs, lambda part, what: tell(_SHARE_OF_RUNS * part, what))
+    evidence = gather(
+        source, MODELS, jobs, lambda part, what: tell(_SHARE_OF_RUNS * part, what), rerun
+    )
     sections = sections_of(evidence, sheet)
     plots = [block for section in sections for block in section.blocks if isinstance(block, Plot)]
     files = {f"{t.name}.csv": documents.table_file(t) for t in documents.tables(sections)}

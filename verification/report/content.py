@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..checks.outcome import Measurement
+from ..status import Status
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,30 +51,104 @@ class Plot:
 
 @dataclass(frozen=True)
 class Verdict:
-    """An expectation: `ours` is within the fraction `bound` of `reference`. A miss fails."""
+    """An expectation: `ours` is within the fraction `bound` of `reference`. A miss fails.
+
+    Error bars are in the units of the values. `known` is the largest difference, with its sign,
+    that has been accepted as a known deviation.
+    """
 
     label: str
     reference: float
     ours: float
     error_bar: float | None
     bound: float
+    reference_error_bar: float | None = None
+    known: float | None = None
 
     @property
     def difference(self) -> float:
-        return self.ours / self.reference - 1
+        return self.ours / self.reference - 1 if self.reference else math.nan
+
+    @property
+    def status(self) -> Status:
+        recorded = self.known is not None and 0 < self.difference / self.known <= 1
+        return Status.of(abs(self.difference) <= self.bound, recorded)
 
     @property
     def passed(self) -> bool:
-        return bool(abs(self.difference) <= self.bound)
+        return self.status is Status.PASS
+
+    @property
+    def shown(self) -> tuple[str, str, str, str]:
+        """The reference, our value, their difference and its bound."""
+        known = "" if self.known is None else f" (known: {number(self.known, '+.1%')})"
+        # A value with no error bar may be a quoted one, which must not gain digits
+        form = ".4g" if self.reference_error_bar is None else "#.4g"
+        return (
+            _with_bar(self.reference, form, self.reference_error_bar),
+            _with_bar(self.ours, "#.4g", self.error_bar),
+            number(self.difference, "+.2%"),
+            percent(self.bound) + known,
+        )
+
+
+@dataclass(frozen=True)
+class Limit(Verdict):
+    """A one-sided expectation: `ours` is at most `reference` or, with `at_least`, no less.
+
+    `known` is here the worst value that has been accepted as a known deviation.
+    """
+
+    at_least: bool = False
+    form: str = ".3g"
+
+    @classmethod
+    def on(cls, label: str, value: float, limit: float, **options: Any) -> Limit:
+        return cls(label, limit, value, error_bar=None, bound=0, **options)
+
+    @property
+    def status(self) -> Status:
+        return Measurement(self.label, self.ours, self.reference, self.at_least, self.known).status
+
+    @property
+    def shown(self) -> tuple[str, str, str, str]:
+        limit = f"{'≥' if self.at_least else '≤'} {number(self.reference, self.form)}"
+        known = "" if self.known is None else f" (known: {number(self.known, self.form)})"
+        return limit + known, number(self.ours, self.form), "", ""
 
 
 @dataclass(frozen=True)
 class VerdictGroup:
-    """`against` names where the references come from."""
+    """`against` names where the references come from, and `absent` what could not be judged."""
 
     title: str
     against: str
     verdicts: Sequence[Verdict]
+    absent: Sequence[str] = ()
+
+    def having(self, status: Status) -> list[Verdict]:
+        return [verdict for verdict in self.verdicts if verdict.status is status]
+
+
+def tally(groups: Sequence[VerdictGroup]) -> str:
+    """Such as "5 met, 1 known deviation"."""
+    counts = Counter(verdict.status for group in groups for verdict in group.verdicts)
+    known = counts[Status.KNOWN]
+    parts = {
+        "missed": counts[Status.MISS],
+        "met": counts[Status.PASS],
+        "known deviation" + "s" * (known != 1): known,
+        "absent": sum(len(group.absent) for group in groups),
+    }
+    return ", ".join(f"{count} {word}" for word, count in parts.items() if count)
+
+
+class Source(NamedTuple):
+    """Where some of the report's numbers come from: `stored` data, or runs made for it."""
+
+    what: str
+    stored: bool
+    commits: Sequence[str]
 
 
 class Finding(NamedTuple):
@@ -89,6 +168,7 @@ class Section:
     verdicts: Sequence[VerdictGroup] = ()
     findings: dict[str, list[Finding]] = field(default_factory=dict)
     data: dict[str, Any] = field(default_factory=dict)
+    sources: Sequence[Source] = ()
 
 
 def number(value: float, form: str = ".4g") -> str:
@@ -101,3 +181,14 @@ def number(value: float, form: str = ".4g") -> str:
 
 def percent(fraction: float) -> str:
     return number(fraction, ".1%")
+
+
+def short_commit(commit: str) -> str:
+    digits, dash, note = commit.partition("-")
+    return digits[:10] + dash + note
+
+
+def _with_bar(value: float, form: str, error_bar: float | None) -> str:
+    if error_bar is None or not value:
+        return number(value, form)
+    return f"{number(value, form)} ± {percent(abs(error_bar / value))}"

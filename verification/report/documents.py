@@ -2,14 +2,17 @@
 
 import base64
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from typing import Any
 
 import jinja2
 
 from ... import __version__
 from ...storage.spreadsheet import as_csv
-from .content import Cell, Column, Plot, Section, Table, number
+from ..status import Status
+from .content import Cell, Column, Plot, Section, Table, Verdict, short_commit, tally
 
 PAGE, DATA = "index.html", "verification.json"
 _FORMAT_VERSION = 1
@@ -26,8 +29,7 @@ def table_file(table: Table) -> bytes:
 
 def data_file(sections: Sequence[Section]) -> bytes:
     verdicts = [
-        {"group": group.title, "against": group.against, **asdict(verdict)}
-        | {"difference": verdict.difference, "passed": verdict.passed}
+        {"group": group.title, "against": group.against, **_entry(verdict)}
         for section in sections
         for group in section.verdicts
         for verdict in group.verdicts
@@ -35,9 +37,16 @@ def data_file(sections: Sequence[Section]) -> bytes:
     data = {
         "format_version": _FORMAT_VERSION,
         "version": __version__,
-        "passed": all(verdict["passed"] for verdict in verdicts),
+        "passed": all(verdict["status"] is not Status.MISS for verdict in verdicts),
         **{key: value for section in sections for key, value in section.data.items()},
         "verdicts": verdicts,
+        "absent": [
+            {"group": group.title, "label": label}
+            for section in sections
+            for group in section.verdicts
+            for label in group.absent
+        ],
+        "sources": [source._asdict() for section in sections for source in section.sources],
         "findings": [
             {"subject": subject, **finding._asdict()}
             for section in sections
@@ -45,7 +54,7 @@ def data_file(sections: Sequence[Section]) -> bytes:
             for finding in findings
         ],
     }
-    return (json.dumps(data, indent=2, allow_nan=False) + "\n").encode()
+    return (json.dumps(_finite(data), indent=2, allow_nan=False) + "\n").encode()
 
 
 def page_file(sections: Sequence[Section], images: Mapping[str, bytes]) -> bytes:
@@ -57,13 +66,15 @@ def page_file(sections: Sequence[Section], images: Mapping[str, bytes]) -> bytes
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["number"] = number
+    environment.filters |= {"short_commit": short_commit, "tally": tally}
     environment.tests["plot"] = lambda block: isinstance(block, Plot)
     groups = [group for section in sections for group in section.verdicts]
     page = environment.get_template("page.html").render(
         version=__version__,
         sections=sections,
         groups=groups,
+        Status=Status,
+        sources=[source for section in sections for source in section.sources],
         verdicts=[verdict for group in groups for verdict in group.verdicts],
         images={name: base64.b64encode(image).decode() for name, image in images.items()},
     )
@@ -74,11 +85,26 @@ def _verdict_table(sections: Sequence[Section]) -> Table:
     rows: list[Sequence[Cell]] = [
         (
             *(group.title, v.label, group.against, v.reference, v.ours, v.error_bar),
-            *(v.difference, v.bound, "pass" if v.passed else "MISS"),
+            *(v.difference, v.bound, v.status, v.reference_error_bar, v.known),
         )
         for section in sections
         for group in section.verdicts
         for v in group.verdicts
     ]
     labels = ("Group", "Quantity", "Against", "Reference", "Ours", "Error bar", "Difference")
-    return Table("verdicts", "", [*map(Column, (*labels, "Bound", "Verdict"))], rows)
+    more = ("Bound", "Verdict", "Error bar of the reference", "Known deviation")
+    return Table("verdicts", "", [*map(Column, (*labels, *more))], rows)
+
+
+def _entry(verdict: Verdict) -> dict[str, Any]:
+    entry = {key: value for key, value in asdict(verdict).items() if key != "form"}
+    return entry | {key: getattr(verdict, key) for key in ("difference", "passed", "status")}
+
+
+def _finite(data: Any) -> Any:
+    """JSON has no NaN, and the report of a failed check must still be written."""
+    if isinstance(data, dict):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_finite(value) for value in data]
+    return None if isinstance(data, float) and not math.isfinite(data) else data

@@ -13,21 +13,32 @@ from ...processes.pool import as_they_finish
 from ...storage import Result
 from ..checks import CHECKS, Outcome
 from ..mismatch import physical_differences
-from ..records import stored_outcome
+from ..records import Record, stored_outcome
 from ..reference_runs import COARSENING, ReferenceRun, reference_runs
 from ..richardson import Estimate, estimate
 from .models import Model, Variant
+from .rerun import Rerun, repeat
 
 Measure = Callable[[Sequence[Result]], float]
 """One number from the runs of some cases, all on the same grid."""
+
+_SHARE_OF_RERUN = 0.6
+"""Of the time that all runs take, for the progress bar."""
 
 
 @dataclass(frozen=True)
 class Evidence:
     resolved: dict[ReferenceRun, Result]
-    outcomes: dict[str, Outcome]
+    """Every case on every level of `COARSENING`, and those of the other runs that were found."""
+    stored_outcomes: dict[str, Outcome]
+    check_commits: dict[str, str]
     models: Sequence[Model]
     modelled: dict[tuple[str, Variant], Result]
+    rerun: Rerun | None = None
+
+    @property
+    def outcomes(self) -> dict[str, Outcome]:
+        return self.rerun.outcomes if self.rerun else self.stored_outcomes
 
     @property
     def variants(self) -> list[Variant]:
@@ -35,6 +46,12 @@ class Evidence:
 
     def dns(self, name: str, level: str = "fine") -> Result:
         return self.resolved[ReferenceRun(name, level)]
+
+    def has(self, name: str, *levels: str) -> bool:
+        return all(ReferenceRun(name, level) in self.resolved for level in levels)
+
+    def dns_error_bar(self, name: str, key: str) -> float:
+        return self.dns_estimate([name], summary(key)).error_bar
 
     def dns_estimate(self, names: Sequence[str], measure: Measure) -> Estimate:
         """The cases `names` must share their grids."""
@@ -75,13 +92,37 @@ def spacing(run: Result) -> float:
 
 
 def gather(
-    folder: Path, models: Sequence[Model], jobs: int | None, progress: Callable[[float, str], None]
+    folder: Path,
+    models: Sequence[Model],
+    jobs: int | None,
+    progress: Callable[[float, str], None],
+    rerun: bool = False,
 ) -> Evidence:
     if not folder.is_dir():
         raise InputError(f"the reference folder {folder} does not exist")
-    resolved = {run: _read(run, folder) for run in reference_runs()}
+    # Older data lacks the runs and checks that came later; only the grid study is indispensable
+    resolved = {
+        run: _read(run, folder)
+        for run in reference_runs()
+        if run.level in COARSENING or run.path(folder).exists()
+    }
     _require_refinement(resolved, folder)
-    outcomes = {key: stored_outcome(key, folder) for key in CHECKS}
+    checks = [record for key in CHECKS if (record := Record("checks", key)).exists(folder)]
+    outcomes = {check.key: stored_outcome(check.key, folder) for check in checks}
+    commits = {check.key: str(check.read(folder).get("commit", "unknown")) for check in checks}
+
+    share, fresh = _SHARE_OF_RERUN if rerun else 0.0, None
+    if rerun:
+        fresh = repeat(resolved, jobs, lambda part, what: progress(share * part, what))
+    modelled = _run_models(
+        models, jobs, lambda part, what: progress(share + (1 - share) * part, what)
+    )
+    return Evidence(resolved, outcomes, commits, models, modelled, fresh)
+
+
+def _run_models(
+    models: Sequence[Model], jobs: int | None, progress: Callable[[float, str], None]
+) -> dict[tuple[str, Variant], Result]:
     variants = [Variant(model, points) for model in models for points in model.grids]
     variants.sort(key=lambda variant: -variant.points)
     pending = [(name, variant) for variant in variants for name in shipped_names()]
@@ -90,7 +131,7 @@ def gather(
         modelled[name, variant] = result
         done += variant.points
         progress(done / work, f"{name} at {variant.points:,} points")
-    return Evidence(resolved, outcomes, models, modelled)
+    return modelled
 
 
 def _run_model(job: tuple[str, Variant]) -> Result:

@@ -9,6 +9,7 @@ from .sections import (
     convergence,
     darcy,
     drag,
+    error_bars,
     exact,
     mach,
     measured,
@@ -16,6 +17,7 @@ from .sections import (
     pore_resistance,
     profiles,
     provenance,
+    rerun,
     reynolds,
     slip,
     uniform,
@@ -32,6 +34,7 @@ SECTIONS: list[Callable[[Evidence], Section]] = [
     validity.section,
     pore_resistance.section,
     slip.section,
+    error_bars.section,
     convergence.section,
     uniform.section,
     exact.section,
@@ -43,4 +46,6 @@ def sections_of(evidence: Evidence, sheet: Sheet | None) -> list[Section]:
     sections = [make(evidence) for make in SECTIONS]
     if sheet:
         sections.insert(SECTIONS.index(permeability.section) + 1, measured.section(sheet))
+    if evidence.rerun:
+        sections.append(rerun.section(evidence, evidence.rerun))
     return sections

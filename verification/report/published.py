@@ -20,8 +20,10 @@ REYNOLDS = {
     "shock-slot-336": 13.50,
     "shock-slot-367": 17.96,
 }
+REYNOLDS_BOUND = 0.03
 # An independent solver also fell more than 5 % short of the paper's last value.
-REYNOLDS_BOUND = dict.fromkeys(REYNOLDS, 0.03) | {"shock-slot-367": 0.06}
+REYNOLDS_KNOWN = {"shock-slot-367": -0.06}
+"""Known deviations: the largest difference that is accepted, with its sign."""
 
 MODEL_BOUND = 0.04
 """Required of the homogenized drag under a shock, and the yardstick for all else it predicts."""

@@ -54,8 +54,8 @@ def _verdict(evidence: Evidence, name: str, variant: Variant) -> Verdict:
     if len(variant.model.grids) >= 3:
         found = evidence.model_estimate(variant.model, [name], summary("drag"))
         error_bar = found.error_bar_of(drag)
-    reference = value(evidence.dns(name), "drag")
-    return Verdict(f"Drag (Pa): {case_label(name)}", reference, drag, error_bar, MODEL_BOUND)
+    dns, label = evidence.dns_estimate([name], summary("drag")), f"Drag (Pa): {case_label(name)}"
+    return Verdict(label, dns.value, drag, error_bar, MODEL_BOUND, dns.error_bar)
 
 
 def _table(evidence: Evidence) -> Table:

@@ -1,27 +1,36 @@
-"""The DNS against exact solutions, from the stored outcomes of its checks."""
+"""The DNS against exact solutions and outside data: the outcomes of its checks."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import partial
 
 from matplotlib.figure import Figure
 
-from ...checks import Outcome, draw_outcome
-from ..content import Column, Plot, Section, Table, Verdict, VerdictGroup
+from ...checks import CHECKS, Outcome, draw_outcome
+from ..content import Column, Limit, Plot, Section, Table, VerdictGroup, tally
 from ..evidence import Evidence
 from ..marks import WIDTH
 
+_TITLE = "The DNS against known solutions"
 _PER_FIGURE = 6
 
 
 def section(evidence: Evidence) -> Section:
     outcomes = list(evidence.outcomes.values())
-    failed = [outcome.title for outcome in outcomes if not outcome.passed]
-    passed = len(outcomes) - len(failed)
+    measured = [(outcome.title, m) for outcome in outcomes for m in outcome.measurements]
+    verdicts = [
+        Limit.on(f"{title}: {m.label}", m.value, m.bound, at_least=m.at_least, known=m.known)
+        for title, m in measured
+        if m.bound is not None
+    ]
+    absent = [f"checks.{key}" for key in CHECKS if key not in evidence.outcomes]
+    judged = VerdictGroup(_TITLE, "Limit", verdicts, absent)
     groups = [outcomes[n : n + _PER_FIGURE] for n in range(0, len(outcomes), _PER_FIGURE)]
     blocks: tuple[str | Table | Plot, ...] = (
-        f"{passed} of {len(outcomes)} checks pass."
-        + (f" These fail: {'; '.join(failed)}." if failed else ""),
+        f"The measurements of {len(outcomes)} checks: {tally([judged])}. A known deviation misses "
+        "its bound, and fails once it is worse than the value recorded for it. A finding has no "
+        "bound.",
         Table(
             "checks",
             "What each check measures, and what it requires.",
@@ -29,11 +38,7 @@ def section(evidence: Evidence) -> Section:
                 *(Column("Check"), Column("Measurement"), Column("Value", "#.3g")),
                 *(Column("Required"), Column("Verdict")),
             ),
-            [
-                (outcome.title, m.label, m.value, m.requirement, "pass" if m.passed else "MISS")
-                for outcome in outcomes
-                for m in outcome.measurements
-            ],
+            [(title, m.label, m.value, m.requirement, m.status) for title, m in measured],
         ),
         *(
             Plot(
@@ -44,9 +49,8 @@ def section(evidence: Evidence) -> Section:
             for number, group in enumerate(groups, start=1)
         ),
     )
-    verdict = Verdict("Checks that pass", len(outcomes), passed, None, 0)
-    group = VerdictGroup("The DNS against exact solutions", "Required", [verdict])
-    return Section("exact", "The DNS against exact solutions", blocks, [group])
+    data = [{"check": title, **asdict(m), "status": m.status} for title, m in measured]
+    return Section("exact", _TITLE, blocks, [judged], data={"checks": data})
 
 
 def _draw(outcomes: Sequence[Outcome]) -> Figure:

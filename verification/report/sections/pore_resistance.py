@@ -66,8 +66,11 @@ def _verdicts(evidence: Evidence, variant: Variant) -> list[VerdictGroup]:
             error_bar = evidence.model_estimate(variant.model, [name], summary(key)).error_bar_of(
                 ours
             )
-        label, reference = f"{with_unit(key)}: {case_label(name)}", value(evidence.dns(name), key)
-        return Verdict(label, reference, ours, error_bar, bound(name, key))
+        label, dns = (
+            f"{with_unit(key)}: {case_label(name)}",
+            evidence.dns_estimate([name], summary(key)),
+        )
+        return Verdict(label, dns.value, ours, error_bar, bound(name, key), dns.error_bar)
 
     coarsest = variant._replace(points=variant.model.grids[-1])
     grid = [

@@ -2,18 +2,13 @@
 
 from ....cases import load_case, shipped_names
 from ....storage import Result
-from ..content import Column, Section, Table, Verdict, VerdictGroup
+from ....storage.provenance import source_commit
+from ..content import Column, Limit, Section, Source, Table, VerdictGroup, short_commit
 from ..evidence import Evidence, pore_spacing, value
 
 
 def section(evidence: Evidence) -> Section:
     runs, names = evidence.resolved, shipped_names()
-    commits = sorted({run.provenance.get("commit", "unknown") for run in runs.values()})
-    text = (
-        f"The {len(runs)} runs of the DNS are stored; they were made at commit "
-        f"{', '.join(map(_short, commits))}. The {len(evidence.modelled)} homogenized runs were "
-        "made for this page."
-    )
     table = Table(
         "reference-runs",
         "Each stored run, and the command that repeats it.",
@@ -26,7 +21,7 @@ def section(evidence: Evidence) -> Section:
                 *(str(run), result.case.title),
                 " × ".join(f"{side * 1e6:.3g}" for side in pore_spacing(result.case)),
                 *(int(value(result, key)) for key in ("cells", "steps")),
-                _short(result.provenance.get("commit", "unknown")),
+                short_commit(_commit(result)),
                 result.provenance.get("command"),
             )
             for run, result in runs.items()
@@ -34,9 +29,26 @@ def section(evidence: Evidence) -> Section:
         folded=True,
     )
     fine_enough = sum(_as_fine_as_the_paper(name, evidence.dns(name)) for name in names)
-    verdict = Verdict("Cases at the paper's spacing or finer", len(names), fine_enough, None, 0)
+    label = "Cases at the paper's spacing or finer"
+    verdict = Limit.on(label, fine_enough, len(names), at_least=True)
     group = VerdictGroup("The reference data", "Required", [verdict])
-    return Section("provenance", "The reference data", (text, table), [group])
+    return Section(
+        "provenance", "The reference data", (table,), [group], sources=_sources(evidence)
+    )
+
+
+def _sources(evidence: Evidence) -> list[Source]:
+    runs, checks, now = evidence.resolved, evidence.check_commits, [source_commit()]
+    sources = [Source(f"{len(runs)} runs of the DNS", True, sorted({*map(_commit, runs.values())}))]
+    if checks:
+        sources.append(Source(f"{len(checks)} checks of the DNS", True, sorted({*checks.values()})))
+    sources.append(Source(f"{len(evidence.modelled)} runs of the wall models", False, now))
+    if fresh := evidence.rerun:
+        sources += [
+            Source(f"{len(fresh.outcomes)} checks of the DNS, as shown here", False, now),
+            Source(f"{len(fresh.runs)} runs of the DNS, to compare with the stored", False, now),
+        ]
+    return sources
 
 
 def _as_fine_as_the_paper(name: str, run: Result) -> bool:
@@ -45,6 +57,5 @@ def _as_fine_as_the_paper(name: str, run: Result) -> bool:
     return all(ours <= theirs * (1 + 1e-9) for ours, theirs in sides)
 
 
-def _short(commit: str) -> str:
-    digits, dash, note = commit.partition("-")
-    return digits[:10] + dash + note
+def _commit(run: Result) -> str:
+    return str(run.provenance.get("commit", "unknown"))

@@ -3,13 +3,20 @@
 from ..columns import DIFFERENCE, ESTIMATE, VALUE, estimate_cells
 from ..content import Column, Section, Table, Verdict, VerdictGroup, percent
 from ..evidence import Evidence, summary
-from ..published import REYNOLDS, REYNOLDS_BOUND, case_label, shock_cases
+from ..published import REYNOLDS, REYNOLDS_BOUND, REYNOLDS_KNOWN, case_label, shock_cases
 
 
 def section(evidence: Evidence) -> Section:
     ours = {name: evidence.dns_estimate([name], summary("reynolds")) for name in REYNOLDS}
     verdicts = [
-        Verdict(f"Re: {case_label(n)}", REYNOLDS[n], re.value, re.error_bar, REYNOLDS_BOUND[n])
+        Verdict(
+            f"Re: {case_label(n)}",
+            REYNOLDS[n],
+            re.value,
+            re.error_bar,
+            REYNOLDS_BOUND,
+            known=REYNOLDS_KNOWN.get(n),
+        )
         for n, re in ours.items()
     ]
     table = Table(

@@ -9,16 +9,20 @@ from ....dns.meshing.defects import KNUDSEN_LIMITS
 from ....drawing.style import line_style
 from ...reference_runs import WITH_SLIP
 from ..columns import VALUE, with_unit
-from ..content import Column, Plot, Section, Table, number
+from ..content import Column, Plot, Section, Table, VerdictGroup, number
 from ..evidence import Evidence, value
 from ..marks import MARKERS, WIDTH, legend_below
 from ..published import SHOCK_SPEEDS, case_label
 
+_TITLE = "Slip in thin gas"
 _LEVELS = {"No slip": "fine", "Slip": "slip"}
 _KEYS = ("mass_flux", "drag", "knudsen")
 
 
 def section(evidence: Evidence) -> Section:
+    if absent := [f"{name}.slip" for name in WITH_SLIP if not evidence.has(name, "slip")]:
+        text, group = "Its runs are absent from this data.", VerdictGroup(_TITLE, "", [], absent)
+        return Section("slip", _TITLE, (text,), [group], data={"slip_change": {}})
     found = {
         key: {
             wall: [value(evidence.dns(name, level), key) for name in WITH_SLIP]
@@ -67,7 +71,7 @@ def section(evidence: Evidence) -> Section:
         ),
     )
     data = {key: dict(zip(WITH_SLIP, values, strict=True)) for key, values in changes.items()}
-    return Section("slip", "Slip in thin gas", blocks, data={"slip_change": data})
+    return Section("slip", _TITLE, blocks, data={"slip_change": data})
 
 
 def _span(changes: Sequence[float]) -> str:

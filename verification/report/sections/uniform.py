@@ -1,15 +1,24 @@
 """The stretched grid against the paper's uniform one."""
 
 from ...comparison import profile_norms, summary_rows
+from ...quantities import SCALARS
 from ...reference_runs import ON_UNIFORM_GRID
 from ..columns import DIFFERENCE
 from ..content import Column, Section, Table, Verdict, VerdictGroup, percent
 from ..evidence import Evidence, value
 from ..published import UNIFORM_GRID_BOUND, case_label
 
+_TITLE, _GROUP = "Stretched against uniform grid", "Stretched grid, where it differs most"
+_KEYS = {quantity.label: key for key, quantity in SCALARS.items()}
+
 
 def section(evidence: Evidence) -> Section:
-    pairs = {n: (evidence.dns(n, "uniform"), evidence.dns(n)) for n in ON_UNIFORM_GRID}
+    found = [name for name in ON_UNIFORM_GRID if evidence.has(name, "uniform")]
+    absent = [f"{name}.uniform" for name in ON_UNIFORM_GRID if name not in found]
+    if not found:
+        group = VerdictGroup(_GROUP, "Uniform", [], absent)
+        return Section("uniform", _TITLE, ("Its runs are absent from this data.",), [group])
+    pairs = {n: (evidence.dns(n, "uniform"), evidence.dns(n)) for n in found}
     rows, verdicts = [], []
     for name, pair in pairs.items():
         compared = summary_rows(*pair)
@@ -17,7 +26,8 @@ def section(evidence: Evidence) -> Section:
         rows += [(case_label(name), labels[r], r.first, r.second, r.difference) for r in compared]
         worst = max(compared, key=lambda row: abs(row.difference or 0))
         label = f"{labels[worst]}: {case_label(name)}"
-        verdicts.append(Verdict(label, worst.first, worst.second, None, UNIFORM_GRID_BOUND))
+        error_bar = evidence.dns_error_bar(name, _KEYS[worst.label])
+        verdicts.append(Verdict(label, worst.first, worst.second, error_bar, UNIFORM_GRID_BOUND))
     savings = " and ".join(
         f"{value(uniform, 'cells') / value(stretched, 'cells'):.0f}"
         for uniform, stretched in pairs.values()
@@ -48,5 +58,5 @@ def section(evidence: Evidence) -> Section:
             folded=True,
         ),
     )
-    group = VerdictGroup("Stretched grid, where it differs most", "Uniform", verdicts)
-    return Section("uniform", "Stretched against uniform grid", blocks, [group])
+    group = VerdictGroup(_GROUP, "Uniform", verdicts, absent)
+    return Section("uniform", _TITLE, blocks, [group])

@@ -1,0 +1,99 @@
+"""What passes, what is a known deviation, and what a repeated run may change."""
+
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from ripstop.verification import Verification
+from ripstop.verification.checks.outcome import Measurement, Outcome, Panel
+from ripstop.verification.reference_runs import STORED, ReferenceRun
+from ripstop.verification.report import documents
+from ripstop.verification.report.content import Limit, Section, Verdict, VerdictGroup
+from ripstop.verification.report.evidence import Evidence, gather
+from ripstop.verification.report.rerun import outcome_change, run_change
+from ripstop.verification.report.sections import exact, slip, uniform
+
+
+def outcome(*measurements):
+    return Outcome("Title", "", measurements, Panel("x", "y", ()))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("value", "status"),
+    [(1.0, "pass"), (1.5, "known deviation"), (2.1, "MISS"), (math.nan, "MISS")],
+)
+def test_a_known_deviation_fails_only_once_it_grows(value, status, sign):
+    found = Measurement("error", sign * value, sign * 1.0, at_least=sign < 0, known=sign * 2.0)
+    assert found.status == status
+    assert found.passed == (status == "pass")
+    assert outcome(found).passed == (status != "MISS")
+
+
+@pytest.mark.parametrize("bound", [None, 3.0])
+def test_a_known_deviation_needs_a_bound_to_miss(bound):
+    with pytest.raises(ValueError, match="beyond a bound"):
+        Measurement("error", 1.0, bound, known=2.0)
+
+
+@pytest.mark.parametrize(
+    ("ours", "status"), [(98, "pass"), (95, "known deviation"), (93, "MISS"), (105, "MISS")]
+)
+def test_a_known_difference_has_a_sign_and_a_size(ours, status):
+    verdict = Verdict("Re", 100, ours, None, 0.03, known=-0.06)
+    assert verdict.status == status
+    groups = (VerdictGroup("Group", "Paper", [verdict]),)
+    data = json.loads(documents.data_file([Section("key", "Title", (), groups)]))
+    assert Verification(groups, Path()).passed == data["passed"] == (status != "MISS")
+
+
+def test_any_check_reaches_the_report_and_a_finding_has_no_verdict():
+    stored = outcome(Measurement("screens", 40.0), Measurement("tubes", 2.0, 3.0))
+    assert Outcome.from_json(stored.to_json()) == stored
+    section = exact.section(Evidence({}, {"new": stored}, {}, [], {}))
+    assert [verdict.label for verdict in section.verdicts[0].verdicts] == ["Title: tubes"]
+    assert [row[-1] for row in section.blocks[1].rows] == ["finding", "pass"]
+
+
+def test_a_miss_that_is_not_a_number_is_still_written():
+    groups = [VerdictGroup("Group", "Limit", [Limit.on("error", math.nan, 0.0)])]
+    sections = [Section("key", "Title", (), groups)]
+    assert json.loads(documents.data_file(sections))["verdicts"][0]["ours"] is None
+    assert b"<td>MISS</td>" in documents.page_file(sections, {})
+
+
+def test_a_folder_with_only_the_grid_study_is_read(tmp_path):
+    for level in ("fine", "medium", "coarse"):
+        for path in STORED.glob(f"*.{level}.h5"):
+            (tmp_path / path.name).symlink_to(path)
+    evidence = gather(tmp_path, [], 1, lambda part, what: None)
+    for module in (exact, slip, uniform):
+        (group,) = module.section(evidence).verdicts
+        assert group.absent
+        assert not group.verdicts
+
+
+def test_a_change_in_a_repeated_run_is_measured():
+    stored = ReferenceRun("drop-slot-100", "coarse").read(STORED)
+    assert run_change(stored, stored) == 0
+    for factor, change in ((1.001, 0.001), (math.nan, math.nan)):
+        heavier = replace(
+            stored, summary=stored.summary | {"drag": factor * stored.summary["drag"]}
+        )
+        assert run_change(stored, heavier) == pytest.approx(change, rel=1e-6, nan_ok=True)
+    pressure = stored.profile["pressure"]
+    shifted = {"pressure": pressure + 0.01 * (pressure.max() - pressure.min())}
+    assert run_change(stored, replace(stored, profile=stored.profile | shifted)) == pytest.approx(
+        0.01, rel=1e-6
+    )
+
+
+def test_a_change_in_a_repeated_check_is_measured():
+    stored = outcome(Measurement("order", 2.0, 1.8, at_least=True), Measurement("error", 1e-15, 1))
+    order, error = stored.measurements
+    assert outcome_change(stored, outcome(order, replace(error, value=3e-15))) < 1e-14
+    assert outcome_change(stored, outcome(replace(order, value=2.02), error)) == pytest.approx(0.01)
+    assert outcome_change(stored, outcome(order)) == math.inf

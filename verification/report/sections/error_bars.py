@@ -1,0 +1,31 @@
+"""Whether the reference data is converged well enough to judge anything by."""
+
+import math
+
+from ....cases import shipped_names
+from ...quantities import SCALARS
+from ..content import Limit, Section, VerdictGroup, percent
+from ..evidence import Evidence, summary
+from ..published import case_label
+
+BOUNDS = {"mass_flux": 0.01, "drag": 0.02, "pressure_drop": 0.02}
+
+
+def section(evidence: Evidence) -> Section:
+    groups, largest = [], []
+    for key, bound in BOUNDS.items():
+        label, verdicts = SCALARS[key].label.lower(), []
+        for name in shipped_names():
+            found = evidence.dns_estimate([name], summary(key))
+            bar = math.inf if found.gci is None else found.gci
+            verdicts.append(
+                Limit.on(f"Error bar of {label}: {case_label(name)}", bar, bound, form=".2%")
+            )
+        groups.append(VerdictGroup(f"The DNS's error bars: {label}", "Limit", verdicts))
+        worst = max(verdict.ours for verdict in verdicts)
+        largest.append(f"{percent(worst)} in {label}, where {percent(bound)} is allowed")
+    text = (
+        "The wall models are judged by the DNS, so its own error bar is bounded in every case. "
+        f"The largest is {'; '.join(largest)}."
+    )
+    return Section("error-bars", "The DNS's error bars", (text,), groups)

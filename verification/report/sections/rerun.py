@@ -1,0 +1,36 @@
+"""Whether today's code still gives the stored numbers."""
+
+from ..content import Limit, Section, VerdictGroup, number
+from ..evidence import Evidence
+from ..rerun import LEVEL, Rerun, outcome_change, run_change
+
+RUN_BOUND = 1e-7
+"""Kernels give the same bits everywhere, but grids come from libm, whose last bit may differ."""
+CHECK_BOUND = 1e-4
+"""A check measures small errors, in which that bit weighs more."""
+
+
+def section(evidence: Evidence, fresh: Rerun) -> Section:
+    checks = [
+        Limit.on(fresh.outcomes[key].title, outcome_change(old, fresh.outcomes[key]), CHECK_BOUND)
+        for key, old in evidence.stored_outcomes.items()
+    ]
+    runs = [
+        Limit.on(str(run), run_change(evidence.resolved[run], result), RUN_BOUND)
+        for run, result in fresh.runs.items()
+    ]
+    text = (
+        f"The checks and the {LEVEL} runs were repeated for this page. A run's summary must be "
+        f"within a relative {number(RUN_BOUND, '.1g')} of the stored one, and its profiles within "
+        "as much of their range. A check's measurements must be within "
+        f"{number(CHECK_BOUND, '.1g')} of the stored value or of the bound, whichever is larger. "
+        "A miss means that the stored data is not what this code computes."
+    )
+    absent = [
+        one.title for key, one in fresh.outcomes.items() if key not in evidence.stored_outcomes
+    ]
+    groups = [
+        VerdictGroup("Checks, repeated: change from the stored", "Limit", checks, absent),
+        VerdictGroup(f"{LEVEL.capitalize()} runs, repeated: change from the stored", "Limit", runs),
+    ]
+    return Section("rerun", "Stored against repeated", (text,), groups)
