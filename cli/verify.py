@@ -45,7 +45,9 @@ def verify(
         )
     for group in found.groups:
         say(f"{group.title}: {tally([group])}")
-        if rows := [(v.label, *v.shown, v.status) for v in group.verdicts if not v.passed]:
+        if rows := [
+            (v.label, *map(_plain, v.shown), v.status) for v in group.verdicts if not v.passed
+        ]:
             margins = ("difference", "bound") if any(v.bound for v in group.verdicts) else ("", "")
             show_table([("", group.against, "ours", *margins, ""), *rows], "<>>>><")
         for label in group.absent:
@@ -55,3 +57,8 @@ def verify(
     say(f"Report: {found.page}")
     if missed := sum(len(group.having(Status.MISS)) for group in found.groups):
         raise RunError(f"the verification failed: the table marks {missed} as MISS")
+
+
+def _plain(cell: str) -> str:
+    """The page's spaces and signs, as a terminal has them."""
+    return cell.replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-")

@@ -99,7 +99,7 @@ def test_the_spoilt_numbers_alone_are_missed_and_fail_the_command(report):
     assert labels == ["Drag per area (Pa): slot, 1000 Pa", "Sod's shock tube"]
     assert (report.status, report.data["passed"]) == (1, False)
     assert report.page.count("<td>MISS</td>") == len(missed)
-    assert f"Failed: {len(missed)} of" in report.page
+    assert f"Failed: {len(missed)} missed" in report.page
 
 
 def test_groups_are_folded_unless_they_hold_a_miss(report):

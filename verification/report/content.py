@@ -83,7 +83,8 @@ class Verdict:
         """The reference, our value, their difference and its bound."""
         known = "" if self.known is None else f" (known: {number(self.known, '+.1%')})"
         # A value with no error bar may be a quoted one, which must not gain digits
-        form = ".4g" if self.reference_error_bar is None else "#.4g"
+        quoted = ".3g" if abs(self.reference) < 1e-3 else ".4g"
+        form = quoted if self.reference_error_bar is None else "#.4g"
         return (
             _with_bar(self.reference, form, self.reference_error_bar),
             _with_bar(self.ours, "#.4g", self.error_bar),
