@@ -23,6 +23,7 @@ T = TypeVar("T")
 PerAxis = Annotated[tuple[T, T, T], BeforeValidator(_three_values)]
 PositiveLength = Annotated[Length, Field(gt=0)]
 PositiveCount = Annotated[Count, Field(gt=0)]
+Factor = Annotated[Number, Field(ge=1)]
 Times = Annotated[tuple[Annotated[Time, Field(ge=0)], ...], AfterValidator(_in_order)]
 
 
@@ -45,8 +46,13 @@ class DnsSettings(Table):
     max_spacing: PositiveLength | None = Field(
         default=None, description="Largest stretched cell, m"
     )
-    edge_refinement: Number = Field(
-        default=1.0, ge=1, description="Cells at the pore's edges are this many times finer"
+    edge_refinement: Factor | PerAxis[Factor] = Field(
+        default=1.0, description="Cells at the pore's edges are this many times finer"
+    )
+    wake_spacing: PositiveLength | None = Field(default=None, description="x")
+    wake_length: PositiveLength | None = Field(default=None, description="x")
+    refinement: Number = Field(
+        default=1.0, ge=0.1, le=100, description="Multiplies the cells along each axis, everywhere"
     )
     symmetry: bool = Field(
         default=True, description="Use the pore's symmetry; false forces the periodic 3D box"

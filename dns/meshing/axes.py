@@ -13,60 +13,96 @@ _SLACK = 0.1
 """A fraction of a cell that is absorbed, so that a rounded spacing adds no cell."""
 
 
+class Plateau(NamedTuple):
+    """Cells grow no wider than `spacing` until `length` from the fine end."""
+
+    spacing: float
+    length: float
+
+
 class Segment(NamedTuple):
-    """Cells that grow geometrically from `first` to at most `largest`, fitted into `length`."""
+    """Cells that grow geometrically from `first` to at most `largest`, fitted into `length`.
+
+    The width h is a piecewise linear function of the distance s from the fine end, and the faces
+    lie at equal steps of ∫ ds / h. `refinement` multiplies their number and keeps the function.
+    """
 
     length: float
     first: float
     largest: float
     growth: float
+    refinement: float = 1.0
+    plateau: Plateau | None = None
 
     @property
     def cells(self) -> int:
-        return max(1, math.ceil(self._extent() - _SLACK)) if self.length > 0 else 0
+        if self.length <= 0:
+            return 0
+        unrefined = max(1, math.ceil(sum(leg.cells for leg in self._legs()) - _SLACK))
+        return max(1, round(unrefined * self.refinement))
 
     def faces(self) -> Array:
         """Distances from the fine end."""
-        index = np.linspace(0, self._extent(), self.cells + 1)
-        growing = np.minimum(index, self._growing_cells())
-        faces = self._distance(growing) + (index - growing) * self.largest
+        legs = self._legs()
+        index = np.linspace(0, sum(leg.cells for leg in legs), self.cells + 1)
+        faces = np.zeros_like(index)
+        for leg in legs:
+            faces += leg.distance(np.clip(index, 0, leg.cells))
+            index -= leg.cells
         faces[-1] = self.length
         return faces
 
-    def _distance(self, index: Array | float) -> Array:
-        return np.asarray(self.first * np.expm1(index * math.log(self.growth)) / (self.growth - 1))
-
-    def _growing_cells(self) -> float:
+    def _legs(self) -> list[_Leg]:
+        rate, legs, reached = math.log(self.growth), [], 0.0
+        width = self.first * rate / (self.growth - 1)  # so that the first cell is `first` wide
         if self.largest <= self.first:
-            return 0.0
-        rate = math.log(self.growth)
-        return math.log(self.largest / self.first * (self.growth - 1) / rate) / rate
+            width = self.largest
+        for limit, end in (*filter(None, [self.plateau]), (self.largest, self.length)):
+            limit, room = min(limit, self.largest), min(end, self.length) - reached
+            growing = min(max((limit - width) / rate, 0.0), room)
+            legs += [_Leg(growing, width, rate), _Leg(room - growing, width + rate * growing, 0.0)]
+            width, reached = width + rate * growing, reached + room
+        return legs
 
-    def _extent(self) -> float:
-        """The length in cells, before it is rounded."""
-        growing = self._growing_cells()
-        beyond = self.length - float(self._distance(growing))
-        if beyond >= 0:
-            return growing + beyond / self.largest
-        return math.log1p(self.length * (self.growth - 1) / self.first) / math.log(self.growth)
+
+class _Leg(NamedTuple):
+    """A stretch over which the width rises from `width` by `rate` for each unit of length."""
+
+    length: float
+    width: float
+    rate: float
+
+    @property
+    def cells(self) -> float:
+        plain = self.length / self.width
+        return math.log1p(self.rate * plain) / self.rate if self.rate else plain
+
+    def distance(self, index: Array) -> Array:
+        return self.width * (np.expm1(self.rate * index) / self.rate if self.rate else index)
 
 
 class Axis(NamedTuple):
-    """An axis that is symmetric about 0, described from an edge of the solid both ways."""
+    """An axis that is described from the solid's edges at ±`inner.length`, both ways."""
 
     inner: Segment
     outer: Segment
     halved: bool
     """Whether only the positive side is computed."""
+    before: Segment | None = None
+    """The outer part of the negative side, if that differs."""
 
     @property
     def cells(self) -> int:
-        return (self.inner.cells + self.outer.cells) * (1 if self.halved else 2)
+        half = self.inner.cells + self.outer.cells
+        return half if self.halved else half + self.inner.cells + (self.before or self.outer).cells
 
     def faces(self) -> Array:
         edge = self.inner.length
-        half = np.concatenate([edge - self.inner.faces()[::-1], edge + self.outer.faces()[1:]])
-        return half if self.halved else unfolded_faces(half)
+        positive, negative = (
+            np.concatenate([edge - self.inner.faces()[::-1], edge + outer.faces()[1:]])
+            for outer in (self.outer, self.before or self.outer)
+        )
+        return positive if self.halved else np.concatenate([-negative[:0:-1], positive])
 
 
 class UniformAxis(NamedTuple):

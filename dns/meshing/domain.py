@@ -14,7 +14,7 @@ from ...cases.fabric import solid_of, survey_of
 from ...kernels import Array
 from ..numerics.solid_stencils import GHOSTS
 from ..solver.grid import Grid
-from .axes import Axis, Segment, SlabAxis, UniformAxis
+from .axes import Axis, Plateau, Segment, SlabAxis, UniformAxis
 from .default_resolution import automatic_cells
 
 if TYPE_CHECKING:
@@ -150,13 +150,30 @@ class Domain:
         largest = settings.max_spacing or case.flow.length / _CELLS_OVER_LENGTH[case.flow.kind]
 
         def outwards(first: float) -> Segment:
-            return Segment(length / 2 - edge, first, max(largest, spacing), settings.growth)
+            return Segment(
+                length / 2 - edge,
+                first,
+                max(largest, spacing),
+                settings.growth,
+                settings.refinement,
+            )
 
         if not self._is_straight:
             slab = UniformAxis(2 * edge, max(2, round(2 * edge / spacing)), False)
             return SlabAxis(slab, outwards(slab.length / slab.cells))
-        inner = Segment(edge, spacing / settings.edge_refinement, spacing, settings.growth)
-        return Axis(inner, outwards(min(inner.first, edge / inner.cells)), halved)
+        inner = Segment(
+            edge,
+            spacing / float(np.broadcast_to(settings.edge_refinement, 3)[direction]),
+            spacing,
+            settings.growth,
+        )
+        outer = outwards(min(inner.first, edge / inner.cells))
+        wake = (
+            outer._replace(plateau=Plateau(settings.wake_spacing, settings.wake_length))
+            if direction == 0 and settings.wake_spacing
+            else outer
+        )
+        return Axis(inner._replace(refinement=settings.refinement), wake, halved, outer)
 
     def _check_resolution(self) -> None:
         fabric = self.case.fabric

@@ -5,15 +5,11 @@ The gas is reconstructed on either side, and a Riemann solver joins the two stat
 
 from __future__ import annotations
 
-from functools import reduce
-from operator import or_
 from typing import NamedTuple
 
 from ...kernels import Value, Values, maximum, shift, shortcut, where
-from .face_states import SCHEMES, Stencil, Stretching, at_low_mach
+from .face_states import SCHEMES, Stencil, at_low_mach
 from .hllc import hllc
-from .metrics import Metrics
-from .reconstruction import EVEN_WEIGHTS
 from .solid_stencils import GHOSTS, is_solid, mirror_walls, solid_within
 from .state import Medium, State, choose, swap_axes
 
@@ -31,7 +27,6 @@ def convective_flux(
     state: State,
     waves: Waves,
     clearance: Value,
-    metrics: Metrics,
     axis: int,
     gas: Medium,
     scheme: str,
@@ -40,23 +35,19 @@ def convective_flux(
     facing = state._replace(velocity=swap_axes(state.velocity, axis))
     cells = [State.of([shift(q, axis, n) for q in facing.flat]) for n in _OFFSETS]
     here, beyond = waves, Waves(*(shift(value, axis, 1) for value in waves))
-    sizes = _stretching(metrics, axis)
     wetted = ~(is_solid(clearance) & is_solid(shift(clearance, axis, 1)))
 
-    def riemann_flux(cells: Stencil, left: Waves, right: Waves, sizes: Stretching) -> Values:
+    def riemann_flux(cells: Stencil, left: Waves, right: Waves) -> Values:
         sound = left.sound, right.sound
         sides = at_low_mach(
-            *SCHEMES[scheme](cells, sound, sizes), maximum(left.admittance, right.admittance)
+            *SCHEMES[scheme](cells, sound), maximum(left.admittance, right.admittance)
         )
         return hllc(*sides, sound, gas)
 
     def near_solid() -> Values:
         solid = [is_solid(shift(clearance, axis, n)) for n in _OFFSETS]
         left, right = Waves(*choose(solid[2], beyond, here)), Waves(*choose(solid[3], here, beyond))
-        mirrored = reduce(or_, solid)
-        flux = riemann_flux(
-            mirror_walls(cells, solid, slip), left, right, _even_where(mirrored, sizes)
-        )
+        flux = riemann_flux(mirror_walls(cells, solid, slip), left, right)
         wall = solid[2] | solid[3]  # passes nothing but its pressure
         return tuple(where(~wetted if n == 1 else wall, 0.0, f) for n, f in enumerate(flux))
 
@@ -66,25 +57,6 @@ def convective_flux(
     flux = shortcut(
         solid_within(clearance, GHOSTS),
         in_or_near_solid,
-        lambda: riemann_flux(cells, here, beyond, sizes),
+        lambda: riemann_flux(cells, here, beyond),
     )
     return (flux[0], *swap_axes(flux[1:-1], axis), flux[-1])
-
-
-def _stretching(metrics: Metrics, axis: int) -> Stretching:
-    if metrics.face_weights is None:
-        return Stretching()
-    gap = 1.0 / metrics.per_gap
-    slopes = (gap * shift(metrics.per_gap, axis, n) for n in _OFFSETS[:-1])
-    steps = (metrics.per_gap / shift(metrics.per_width, axis, n) for n in (0, 1))
-    return Stretching(metrics.face_weights, (*slopes, *steps))
-
-
-def _even_where(mirrored: Value, sizes: Stretching) -> Stretching:
-    """A mirror image is not as wide as the solid cell that it stands in, so take all as equal."""
-    if sizes.weights is None or sizes.scales is None:
-        return sizes
-    ones = [1.0] * len(sizes.scales)
-    return Stretching(
-        choose(mirrored, EVEN_WEIGHTS, sizes.weights), choose(mirrored, ones, sizes.scales)
-    )

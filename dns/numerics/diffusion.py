@@ -34,7 +34,7 @@ class Cell(NamedTuple):
     def next(self, axis: int, side: int = 1) -> Cell:
         velocity = tuple(shift(u, axis, side) for u in self.velocity)
         scalars = (shift(value, axis, side) for value in self[1:-1])
-        metrics = tuple(Metrics(*(shift(h, axis, side) for h in m[:2])) for m in self.metrics)
+        metrics = tuple(Metrics(*(shift(h, axis, side) for h in m)) for m in self.metrics)
         return Cell._make((velocity, *scalars, metrics))
 
     def wall_offset(self, axis: int, side: int, free_paths: Value) -> Value:

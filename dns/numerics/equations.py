@@ -73,9 +73,7 @@ class Fluxes:
     def convective(self, axis: int) -> Values:
         setting, clearance = self._setting, self._cell.clearance
         options = (setting.gas, setting.scheme, setting.wall.slip is not None)
-        return convective_flux(
-            self._state, self._waves, clearance, setting.metrics[axis], axis, *options
-        )
+        return convective_flux(self._state, self._waves, clearance, axis, *options)
 
     def viscous(self, axis: int) -> Values:
         return viscous_flux(self._cell, axis, self._setting.gas, self._setting.wall)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from ...kernels import Value, Values, maximum, minimum, shortcut
 from .reconstruction import linear, roughness, weno_z
@@ -14,13 +14,6 @@ Stencil: TypeAlias = Sequence[State]
 
 Sound: TypeAlias = tuple[Value, Value]
 """The speed of sound in the two cells at the face."""
-
-
-class Stretching(NamedTuple):
-    """The real sizes of a stencil's cells, as `linear` and `weno_z` take them."""
-
-    weights: Values | None = None
-    scales: Values | None = None
 
 
 SHOCK_THRESHOLD = 0.01
@@ -39,13 +32,12 @@ _CEILING = 2.0
 """The most that a face value may be of its own cell's, or outflow could drain a trough dry."""
 
 
-def linear_states(cells: Stencil, _: Sound, sizes: Stretching) -> tuple[State, State]:
-    variables = zip(*(cell.flat for cell in cells), strict=True)
-    left, right = zip(*(linear(q, sizes.weights) for q in variables), strict=True)
+def linear_states(cells: Stencil, _: Sound) -> tuple[State, State]:
+    left, right = zip(*map(linear, zip(*(cell.flat for cell in cells), strict=True)), strict=True)
     return State.of(left), State.of(right)
 
 
-def weno_states(cells: Stencil, sound: Sound, sizes: Stretching) -> tuple[State, State]:
+def weno_states(cells: Stencil, sound: Sound) -> tuple[State, State]:
     """WENO on the characteristic variables ρ − p / c² and p / (ρ c) ± u: shocks do not ring."""
     speed = 0.5 * (sound[0] + sound[1])
     density = 0.5 * (cells[2].density + cells[3].density)
@@ -67,8 +59,8 @@ def weno_states(cells: Stencil, sound: Sound, sizes: Stretching) -> tuple[State,
 
     entropy, *others = zip(*map(to_waves, cells), strict=True)
     left, right = zip(
-        weno_z(entropy, (_NOISE * density) ** 2, sizes.scales),
-        *(weno_z(wave, (_NOISE * speed) ** 2, sizes.scales) for wave in others),
+        weno_z(entropy, (_NOISE * density) ** 2),
+        *(weno_z(wave, (_NOISE * speed) ** 2) for wave in others),
         strict=True,
     )
     # Gas that is torn apart leaves a near vacuum, which only first order keeps positive
@@ -99,8 +91,13 @@ def _mixed(first: Values, second: Values, share: Value) -> Values:
     return tuple(a + share * (b - a) for a, b in zip(first, second, strict=True))
 
 
-def hybrid_states(cells: Stencil, sound: Sound, sizes: Stretching) -> tuple[State, State]:
-    """Each face decides from its own stencil, so tiles and ranks cannot change the answer."""
+def hybrid_states(cells: Stencil, sound: Sound) -> tuple[State, State]:
+    """Linear, with a share min(r − 1, 1) of WENO wherever r exceeds 1.
+
+    r is the largest of the density's and the pressure's `roughness` over `SHOCK_THRESHOLD` times
+    their value, and the Mach number at which cells part. Each face decides from its own stencil,
+    so tiles and ranks cannot change the answer.
+    """
     densities, pressures = [c.density for c in cells], [c.pressure for c in cells]
     (rough_density, density_limit), (rough_pressure, pressure_limit) = (
         (roughness(q), SHOCK_THRESHOLD * minimum(q[2], q[3])) for q in (densities, pressures)
@@ -109,13 +106,13 @@ def hybrid_states(cells: Stencil, sound: Sound, sizes: Stretching) -> tuple[Stat
     shocked = (
         (rough_density > density_limit) | (rough_pressure > pressure_limit) | (parting > slower)
     )
-    smooth = _joined(linear_states(cells, sound, sizes))
+    smooth = _joined(linear_states(cells, sound))
 
     def blended() -> Values:
         # A gradual change keeps the answer a continuous function of the input
         excess = maximum(rough_density / density_limit, rough_pressure / pressure_limit)
         share = minimum(maximum(excess, parting / slower) - 1.0, 1.0)
-        sharp = _joined(weno_states(cells, sound, sizes))
+        sharp = _joined(weno_states(cells, sound))
         return choose(shocked, _mixed(smooth, sharp, share), smooth)
 
     both = shortcut(shocked, blended, lambda: smooth)
@@ -146,7 +143,7 @@ def at_low_mach(left: State, right: State, admittance: Value) -> tuple[State, St
     )
 
 
-SCHEMES: dict[str, Callable[[Stencil, Sound, Stretching], tuple[State, State]]] = {
+SCHEMES: dict[str, Callable[[Stencil, Sound], tuple[State, State]]] = {
     "hybrid": hybrid_states,
     "weno": weno_states,
     "linear": linear_states,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ...kernels import Value, Values
+from ...kernels import Value
 
 
 class Metrics(NamedTuple):
@@ -13,5 +13,3 @@ class Metrics(NamedTuple):
     per_width: Value
     per_gap: Value
     """Reciprocal of the distance from this cell's centre to the next one's."""
-    face_weights: Values | None = None
-    """Those of `reconstruction.linear` at the upper face. None on a uniform grid."""

@@ -55,7 +55,7 @@ def total(terms: Sequence[Value]) -> Value:
     return reduce(add, terms)
 
 
-def dot(first: Sequence[Value], second: Sequence[Value]) -> Value:
+def dot(first: Values, second: Values) -> Value:
     return total([a * b for a, b in zip(first, second, strict=True)])
 
 

@@ -13,16 +13,12 @@ from ...kernels import Array, Box, Field, whole
 from ..numerics.equations import Setting
 from ..numerics.ghost_states import far_field, reflected
 from ..numerics.metrics import Metrics
-from ..numerics.reconstruction import face_weights
 from ..numerics.solid_stencils import GHOSTS, clearance_of
 from ..numerics.state import Medium, State, to_conserved, to_primitive
 from ..parallel.block import Block
 from ..parallel.halo import End, GhostRule
 from .boundaries import Boundary, FarField, MovableFarField, Periodic, Wall, wall_law
 from .problem import Problem, Spatial
-
-_EVEN = 1e-9
-"""Cells that differ by less than this share are equal but for round-off."""
 
 
 class Fields:
@@ -106,12 +102,9 @@ class Fields:
     def _metrics(self, axis: int) -> Metrics:
         widths = self.problem.grid.widths[axis][self._stand_ins(axis)]
         gaps = 0.5 * (widths + np.roll(widths, -1))
-        lines = [1 / widths, 1 / gaps]
-        if not all(np.ptp(sizes) < _EVEN * sizes[0] for sizes in self.problem.grid.widths):
-            stencils = np.stack([np.roll(widths, -n) for n in range(1 - GHOSTS, 1 + GHOSTS)], -1)
-            lines += [*face_weights(stencils[:, :-1]), *face_weights(stencils[:, :0:-1])]
-        per_width, per_gap, *weights = (self.block.backend.line(axis, v, GHOSTS) for v in lines)
-        return Metrics(per_width, per_gap, tuple(weights) or None)
+        return Metrics(
+            *(self.block.backend.line(axis, 1 / length, GHOSTS) for length in (widths, gaps))
+        )
 
     def _geometry(self) -> tuple[Field, Field | tuple[None]]:
         """The clearance and, for a curved solid, the distance from its surface."""
