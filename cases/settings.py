@@ -49,8 +49,7 @@ class DnsSettings(Table):
     edge_refinement: Factor | PerAxis[Factor] = Field(
         default=1.0, description="Cells at the pore's edges are this many times finer"
     )
-    wake_spacing: PositiveLength | None = Field(default=None, description="x")
-    wake_length: PositiveLength | None = Field(default=None, description="x")
+    wake_length: Annotated[Length, Field(ge=0)] = Field(default=0.0, description="Cells stay fine this far behind the fabric, m")
     refinement: Number = Field(
         default=1.0, ge=0.1, le=100, description="Multiplies the cells along each axis, everywhere"
     )

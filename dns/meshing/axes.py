@@ -36,15 +36,17 @@ class Segment(NamedTuple):
 
     @property
     def cells(self) -> int:
-        if self.length <= 0:
-            return 0
-        unrefined = max(1, math.ceil(sum(leg.cells for leg in self._legs()) - _SLACK))
-        return max(1, round(unrefined * self.refinement))
+        return max(1, round(self._unrounded_cells())) if self.length > 0 else 0
+
+    def _unrounded_cells(self) -> float:
+        return self.refinement * max(1, math.ceil(sum(leg.cells for leg in self._legs()) - _SLACK))
 
     def faces(self) -> Array:
         """Distances from the fine end."""
-        legs = self._legs()
-        index = np.linspace(0, sum(leg.cells for leg in legs), self.cells + 1)
+        legs, share = self._legs(), np.linspace(0, 1, self.cells + 1)
+        # The far end absorbs the rounding, so that the cells at the edge scale exactly
+        start = self.cells / self._unrounded_cells() if self.cells > 1 else 1.0
+        index = sum(leg.cells for leg in legs) * (start * share + (1 - start) * share**3)
         faces = np.zeros_like(index)
         for leg in legs:
             faces += leg.distance(np.clip(index, 0, leg.cells))

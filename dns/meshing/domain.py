@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _CELLS_OVER_LENGTH = {"shock": 250, "pressure-drop": 32}
 """Sets the largest stretched cell. Shocks need finer far-field cells than sound waves do."""
+_WAKE_SPACING = 2.5
+"""In spacings at the fabric. A starting vortex that runs into wider cells makes a noise."""
 _BYTES_PER_CELL = 80
 """Of a solid of any shape, while its passages are measured."""
 
@@ -168,11 +170,7 @@ class Domain:
             settings.growth,
         )
         outer = outwards(min(inner.first, edge / inner.cells))
-        wake = (
-            outer._replace(plateau=Plateau(settings.wake_spacing, settings.wake_length))
-            if direction == 0 and settings.wake_spacing
-            else outer
-        )
+        wake = outer._replace(plateau=Plateau(_WAKE_SPACING * spacing, settings.wake_length)) if direction == 0 else outer
         return Axis(inner._replace(refinement=settings.refinement), wake, halved, outer)
 
     def _check_resolution(self) -> None:

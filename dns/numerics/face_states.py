@@ -134,7 +134,7 @@ def at_low_mach(left: State, right: State, admittance: Value) -> tuple[State, St
     (u_left, *along_left), (u_right, *along_right) = left.velocity, right.velocity
     jump = u_right - u_left
     mach = maximum(abs(u_left), abs(u_right)) * (maximum(left.density, right.density) * admittance)
-    of_sound = abs(right.pressure - left.pressure) * admittance
+    of_sound = 3.0 * abs(right.pressure - left.pressure) * admittance - abs(jump)
     most = maximum(maximum(mach, _LEAST_DAMPING) * abs(jump), of_sound)
     closing = 0.5 * (jump - minimum(maximum(jump, -most), most))
     return (
