@@ -15,7 +15,7 @@ from ...kernels import Array
 from ..numerics.solid_stencils import GHOSTS
 from ..solver.grid import Grid
 from ..solver.surface_samples import shares_on_grid
-from .axes import Axis, Segment, SlabAxis, UniformAxis
+from .axes import Axis, Plateau, Segment, SlabAxis, UniformAxis
 from .default_resolution import automatic_cells
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 _CELLS_OVER_LENGTH = {"shock": 250, "pressure-drop": 32}
 """Sets the largest stretched cell. Shocks need finer far-field cells than sound waves do."""
+_WAKE_SPACING = 2.5
+"""In spacings at the fabric. A starting vortex that runs into wider cells makes a noise."""
 _BYTES_PER_CELL = 80
 """Of a solid of any shape, while its passages are measured."""
 
@@ -157,13 +159,30 @@ class Domain:
         largest = settings.max_spacing or case.flow.length / _CELLS_OVER_LENGTH[case.flow.kind]
 
         def outwards(first: float) -> Segment:
-            return Segment(length / 2 - edge, first, max(largest, spacing), settings.growth)
+            return Segment(
+                length / 2 - edge,
+                first,
+                max(largest, spacing),
+                settings.growth,
+                settings.refinement,
+            )
 
         if not self._is_straight:
             slab = UniformAxis(2 * edge, max(2, round(2 * edge / spacing)), False)
             return SlabAxis(slab, outwards(slab.length / slab.cells))
-        inner = Segment(edge, spacing / settings.edge_refinement, spacing, settings.growth)
-        return Axis(inner, outwards(min(inner.first, edge / inner.cells)), halved)
+        inner = Segment(
+            edge,
+            spacing / float(np.broadcast_to(settings.edge_refinement, 3)[direction]),
+            spacing,
+            settings.growth,
+        )
+        outer = outwards(min(inner.first, edge / inner.cells))
+        wake = (
+            outer._replace(plateau=Plateau(_WAKE_SPACING * spacing, settings.wake_length))
+            if direction == 0
+            else outer
+        )
+        return Axis(inner._replace(refinement=settings.refinement), wake, halved, outer)
 
     def _check_resolution(self) -> None:
         fabric = self.case.fabric

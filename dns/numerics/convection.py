@@ -5,15 +5,11 @@ The gas is reconstructed on either side, and a Riemann solver joins the two stat
 
 from __future__ import annotations
 
-from functools import reduce
-from operator import or_
 from typing import NamedTuple
 
 from ...kernels import Value, Values, maximum, shift, shortcut, where
-from .face_states import SCHEMES, Stencil, Stretching, at_low_mach
+from .face_states import SCHEMES, Stencil, at_low_mach
 from .hllc import hllc
-from .metrics import Metrics
-from .reconstruction import EVEN_WEIGHTS
 from .solid_stencils import GHOSTS, fade_behind_openings, is_solid, mirror_walls, solid_within
 from .state import Medium, State, choose, dot, swap_axes
 
@@ -31,7 +27,6 @@ def convective_flux(
     state: State,
     waves: Waves,
     clearance: Value,
-    metrics: Metrics,
     axis: int,
     gas: Medium,
     scheme: str,
@@ -42,14 +37,11 @@ def convective_flux(
     facing = state._replace(velocity=swap_axes(state.velocity, axis))
     cells = [State.of([shift(q, axis, n) for q in facing.flat]) for n in _OFFSETS]
     here, beyond = waves, Waves(*(shift(value, axis, 1) for value in waves))
-    sizes = _stretching(metrics, axis)
     wetted = ~(is_solid(clearance) & is_solid(shift(clearance, axis, 1)))
 
-    def riemann_flux(
-        cells: Stencil, left: Waves, right: Waves, sizes: Stretching, cut: Value = False
-    ) -> Values:
+    def riemann_flux(cells: Stencil, left: Waves, right: Waves, cut: Value = False) -> Values:
         sound, admittance = (left.sound, right.sound), maximum(left.admittance, right.admittance)
-        sides = at_low_mach(*SCHEMES[scheme](cells, sound, sizes), admittance)
+        sides = at_low_mach(*SCHEMES[scheme](cells, sound), admittance)
         if cut is not False:
             # A faded stencil leaves a first-order jump, whose damping would rival the viscosity
             pairs = zip(at_low_mach(*sides, admittance), sides, strict=True)
@@ -64,10 +56,7 @@ def convective_flux(
             stencil, solid, cut = fade_behind_openings(cells, solid, openings)
             cut = cut & ~(solid[2] | solid[3])
         left, right = Waves(*choose(solid[2], beyond, here)), Waves(*choose(solid[3], here, beyond))
-        mirrored = reduce(or_, solid)
-        flux = riemann_flux(
-            mirror_walls(stencil, solid, slip), left, right, _even_where(mirrored, sizes), cut
-        )
+        flux = riemann_flux(mirror_walls(stencil, solid, slip), left, right, cut)
         wall = solid[2] | solid[3]  # passes nothing but its pressure
         return tuple(where(~wetted if n == 1 else wall, 0.0, f) for n, f in enumerate(flux))
 
@@ -77,7 +66,7 @@ def convective_flux(
     flux = shortcut(
         solid_within(clearance, GHOSTS),
         in_or_near_solid,
-        lambda: riemann_flux(cells, here, beyond, sizes),
+        lambda: riemann_flux(cells, here, beyond),
     )
     return (flux[0], *swap_axes(flux[1:-1], axis), flux[-1])
 
@@ -88,22 +77,3 @@ def wall_pressure(state: State, waves: Waves, normal: Values, gas: Medium) -> Va
     image, own = (state._replace(velocity=(u,)) for u in (-away, away))
     sides = at_low_mach(image, own, waves.admittance)
     return maximum(hllc(*sides, (waves.sound, waves.sound), gas)[1], 0.0)
-
-
-def _stretching(metrics: Metrics, axis: int) -> Stretching:
-    if metrics.face_weights is None:
-        return Stretching()
-    gap = 1.0 / metrics.per_gap
-    slopes = (gap * shift(metrics.per_gap, axis, n) for n in _OFFSETS[:-1])
-    steps = (metrics.per_gap / shift(metrics.per_width, axis, n) for n in (0, 1))
-    return Stretching(metrics.face_weights, (*slopes, *steps))
-
-
-def _even_where(mirrored: Value, sizes: Stretching) -> Stretching:
-    """A mirror image is not as wide as the solid cell that it stands in, so take all as equal."""
-    if sizes.weights is None or sizes.scales is None:
-        return sizes
-    ones = [1.0] * len(sizes.scales)
-    return Stretching(
-        choose(mirrored, EVEN_WEIGHTS, sizes.weights), choose(mirrored, ones, sizes.scales)
-    )

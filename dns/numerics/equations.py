@@ -80,9 +80,7 @@ class Fluxes:
         setting, clearance = self._setting, self._cell.clearance
         options = (setting.gas, setting.scheme, setting.wall.slip is not None)
         opening = self._cut.opening[axis] if self._cut else None
-        return convective_flux(
-            self._state, self._waves, clearance, setting.metrics[axis], axis, *options, opening
-        )
+        return convective_flux(self._state, self._waves, clearance, axis, *options, opening)
 
     def viscous(self, axis: int) -> Values:
         face = partial(CutFace, cut=self._cut, corrections=self._corrections) if self._cut else Face

@@ -58,7 +58,7 @@ def gas_shares(
     row[volume == 0] = -1
     middle, upper = [], []
     for axis in range(inside.ndim):
-        middle.append(share_of(samples.take(1, axis + 1)))
+        middle.append(share_of(np.moveaxis(samples, axis + 1, 0)[1]))
         # A face is open where both cells have gas. Towards a solid cell, that is a flat wall.
         beyond = np.roll(row, -1, axis)
         opening = ((volume > 0) | (np.roll(volume, -1, axis) > 0)).astype(float)
@@ -83,14 +83,14 @@ def _gas_share(samples: Array) -> Array:
     axes = samples.ndim - 1
     wet = (samples > 0).reshape(len(samples), 3**axes)
     share, mixed = wet.all(axis=1).astype(float), wet.any(axis=1) & ~wet.all(axis=1)
-    samples, parts = samples[mixed], np.zeros(mixed.sum())
+    points, parts = np.moveaxis(samples[mixed], 0, -1), np.zeros(int(mixed.sum()))
     for corner in itertools.product((0, 2), repeat=axes):
         for order in itertools.permutations(range(axes)):
             path = (
                 [corner[axis] if axis in order[:steps] else 1 for axis in range(axes)]
                 for steps in range(axes + 1)
             )
-            parts += _positive_share(np.array([samples[(slice(None), *at)] for at in path]))
+            parts += _positive_share(np.array([points[tuple(at)] for at in path]))
     share[mixed] = parts / (2**axes * math.factorial(axes))
     return share
 

@@ -54,4 +54,4 @@ def behind_walls(axes: Sequence[PaddedAxis]) -> NDArray[np.bool_]:
 
 def solid_cells(problem: Problem, axes: Sequence[PaddedAxis]) -> NDArray[np.bool_]:
     """Those of `Problem.solid`, and all behind a `Wall`."""
-    return sampled(problem, "solid", axes).astype(bool) | behind_walls(axes)
+    return np.asarray(sampled(problem, "solid", axes).astype(bool) | behind_walls(axes))

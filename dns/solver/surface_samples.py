@@ -67,7 +67,8 @@ def shares_on_grid(
 def _offsets(axis: PaddedAxis) -> Array:
     """Beyond a far field, the solid keeps the section that it has on the grid's last face."""
     end = axis.past_far_field[:, None]
-    return np.where(end, end * SAMPLE_OFFSETS[-1], axis.facing[:, None] * SAMPLE_OFFSETS)
+    offsets: Array = np.where(end, end * SAMPLE_OFFSETS[-1], axis.facing[:, None] * SAMPLE_OFFSETS)
+    return offsets
 
 
 def _along(axis: int, axes: int, values: NDArray[Any]) -> NDArray[Any]:
