@@ -75,10 +75,16 @@ class Halo:
             fill.before.append(backend.pointwise(copied, outbox.field.view(), inside))
             fill.messages.append((other, outward, outbox, inbox))
             fill.after.append(backend.pointwise(copied, ghosts, inbox.field.view()))
+        elif end is not None and end.mirrors:
+            images = inside.flipped(axis)
+            fill.before.append(backend.pointwise(end.kernel, ghosts, images, **end.arguments))
         elif end is not None:
-            last = field.view(layers(outward, False, 1)).repeated(axis, self._depth)
-            source = inside.flipped(axis) if end.mirrors else last
-            fill.before.append(backend.pointwise(end.kernel, ghosts, source, **end.arguments))
+            first, last = (field.view(layers(outward, ghost, 1)) for ghost in (True, False))
+            fill.before.append(backend.pointwise(end.kernel, first, last, **end.arguments))
+            if beyond := self._depth - 1:
+                start = block.shape[axis] + 1 if outward > 0 else -self._depth
+                others = field.view(along(span, axis, range(start, start + beyond)))
+                fill.before.append(backend.pointwise(copied, others, first.repeated(axis, beyond)))
 
 
 class PostOffice:
