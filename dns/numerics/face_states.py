@@ -19,7 +19,7 @@ Sound: TypeAlias = tuple[Value, Value]
 SHOCK_THRESHOLD = 0.01
 """Relative roughness at which WENO starts to be mixed in; at twice this it is all WENO."""
 
-_LEAST_DAMPING = 0.1
+_LEAST_DAMPING = 0.2
 """The share of the damping that gas at rest keeps, or a zigzag in velocity would never decay."""
 
 _NOISE = 1e-6
