@@ -52,7 +52,7 @@ def _untuned(tables: dict[str, Any], overrides: Sequence[str]) -> dict[str, Any]
     shape = _pore(apply_overrides(tables, overrides)).get("shape")
     if shape in (_pore(tables)["shape"], "rectangle", "circle"):
         return tables
-    tuned = ("title", "dns.spacing", "homogenized.thickness_factor")
+    tuned = ("title", "dns.spacing", "dns.edge_refinement", "homogenized.thickness_factor")
     return apply_overrides(tables, [f"{key}=default" for key in tuned])
 
 

@@ -2,7 +2,13 @@
 
 from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    model_validator,
+)
 
 from .calibration import Calibration, resolve
 from .table import Table
@@ -23,8 +29,17 @@ T = TypeVar("T")
 PerAxis = Annotated[tuple[T, T, T], BeforeValidator(_three_values)]
 PositiveLength = Annotated[Length, Field(gt=0)]
 PositiveCount = Annotated[Count, Field(gt=0)]
-Factor = Annotated[Number, Field(ge=1)]
 Times = Annotated[tuple[Annotated[Time, Field(ge=0)], ...], AfterValidator(_in_order)]
+
+_FACTOR: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(ge=1)])
+
+
+def _factors(value: object) -> float | tuple[float, ...]:
+    """A union of the two forms would give two errors for one mistake."""
+    if isinstance(value, list | tuple):
+        _three_values(value)
+        return tuple(map(_FACTOR.validate_python, value))
+    return _FACTOR.validate_python(value)
 
 
 class DnsSettings(Table):
@@ -46,14 +61,20 @@ class DnsSettings(Table):
     max_spacing: PositiveLength | None = Field(
         default=None, description="Largest stretched cell, m"
     )
-    edge_refinement: Factor | PerAxis[Factor] = Field(
-        default=1.0, description="Cells at the pore's edges are this many times finer"
+    edge_refinement: Annotated[float | tuple[float, float, float], BeforeValidator(_factors)] = (
+        Field(
+            default=1.0,
+            description="Cells at the pore's edges are this many times finer; or per axis",
+        )
     )
     wake_length: Annotated[Length, Field(ge=0)] = Field(
-        default=0.0, description="Cells stay fine this far behind the fabric, m"
+        default=0.0, description="Cells stay fine for this far behind the fabric, m"
     )
     refinement: Number = Field(
-        default=1.0, ge=0.1, le=100, description="Multiplies the cells along each axis, everywhere"
+        default=1.0,
+        ge=0.1,
+        le=100,
+        description="Multiplies the number of cells along each axis, everywhere",
     )
     symmetry: bool = Field(
         default=True, description="Use the pore's symmetry; false forces the periodic 3D box"
@@ -112,3 +133,7 @@ class HomogenizedSettings(Table):
         if isinstance(table, dict) and table.get("calibration") is not None:
             return {"closure": "pore-resistance"} | table
         return table
+
+
+GRADING = ("growth", "max_spacing", "edge_refinement", "wake_length")
+"""The keys of `DnsSettings` that say how cells vary, around a given spacing at the fabric."""

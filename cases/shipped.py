@@ -32,13 +32,14 @@ def _catalogue() -> dict[str, dict[str, Any]]:
     for family, sweep in source["sweeps"].items():
         for pore, spacing in sweep["spacing"].items():
             for label, value in sweep["values"].items():
-                entry = source["pores"][pore]
+                entry, by_label = source["pores"][pore], sweep["dns_by_label"]
+                grading = sweep["dns"] | by_label.get(pore, {}) | by_label.get(label, {})
                 catalogue[f"{family}-{pore}-{label}"] = {
                     "title": sweep["title"].format(value=value, pore=entry["title"]),
                     "gas": sweep["gas"],
                     "fabric": source["fabric"] | {"pore": entry["pore"]},
                     "flow": sweep["flow"] | {sweep["key"]: value},
-                    "dns": source["dns"] | {"spacing": spacing},
+                    "dns": source["dns"] | {"spacing": spacing} | grading,
                     "homogenized": entry.get("homogenized", {}),
                 }
     return catalogue

@@ -1,9 +1,7 @@
 """Producing the reference data."""
 
-import logging
 import shutil
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatch
 from functools import partial
@@ -17,6 +15,7 @@ from ..processes.pool import as_they_finish
 from ..storage import Result, write_result
 from ..storage.folder import prepare_folder
 from ..storage.provenance import source_commit
+from .quiet import quietly
 from .records import Entry, Record, records
 from .reference_runs import ReferenceRun, reference_runs
 
@@ -108,7 +107,7 @@ def _work(job: Job, folder: Path, commit: str, afresh: bool) -> Entry | RunError
 
 def _produce(run: ReferenceRun, folder: Path, commit: str, afresh: bool) -> None:
     scratch = folder / f"{run}.unfinished"
-    with _quietly():
+    with quietly():
         result = dns.run(
             run.case,
             scratch,
@@ -123,18 +122,6 @@ def _produce(run: ReferenceRun, folder: Path, commit: str, afresh: bool) -> None
     write_result(replace(_slimmed(result, run), provenance=provenance), scratch)
     (scratch / "result.h5").replace(run.path(folder))
     shutil.rmtree(scratch)
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """The report says what the runs would warn of, once."""
-    log = logging.getLogger("ripstop")
-    level = log.level
-    log.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        log.setLevel(level)
 
 
 def _slimmed(result: Result, run: ReferenceRun) -> Result:

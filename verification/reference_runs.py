@@ -9,16 +9,32 @@ from ..storage import Result, read_result
 
 STORED = Path(__file__).with_name("reference")
 
-COARSENING = {"fine": 1, "medium": 2, "coarse": 4}
-"""Each level's spacing at the fabric, over the paper's."""
-
-ON_UNIFORM_GRID = ("shock-slot-336", "drop-slot-1000")
-"""One case of each kind also runs on the paper's own mesh, as the level "uniform"."""
+REFINEMENT = {"fine": 1.0, "medium": 3 / 4, "coarse": 9 / 16}
+"""Each level's `dns.refinement`. A coarser grid would not hold the starting vortex."""
 
 WITH_SLIP = ("shock-slot-279", "shock-slot-336", "shock-slot-367")
 """These also run on the fine grid with a slip wall, as the level "slip"."""
 
-_VARIANTS = {"uniform": 'dns.grid="uniform"', "slip": 'fabric.wall="slip"'}
+ON_UNIFORM_GRID = {
+    "shock-slot-336": ("uniform", "unclustered"),
+    "drop-slot-1000": ("uniform", "unclustered"),
+    "shock-square-279": ("half-uniform", "half"),
+    "drop-rect2-1000": ("half-uniform", "half"),
+}
+"""Two levels with the same cells in the pore, the second of them stretched away from it.
+
+The slots have the paper's resolution, and the 3D cases half of it.
+"""
+
+_UNIFORM, _UNCLUSTERED = 'dns.grid="uniform"', "dns.edge_refinement=1"
+_OVERRIDES = {
+    **{level: [f"dns.refinement={share}"] * (share != 1) for level, share in REFINEMENT.items()},
+    "slip": ['fabric.wall="slip"'],
+    "uniform": [_UNIFORM],
+    "unclustered": [_UNCLUSTERED],
+    "half-uniform": [_UNIFORM, "dns.refinement=0.5"],
+    "half": [_UNCLUSTERED, "dns.refinement=0.5"],
+}
 
 
 class ReferenceRun(NamedTuple):
@@ -30,11 +46,7 @@ class ReferenceRun(NamedTuple):
 
     @property
     def overrides(self) -> list[str]:
-        if self.level in _VARIANTS:
-            return [_VARIANTS[self.level]]
-        spacing = load_case(self.name).dns.spacing or ()
-        factor = COARSENING[self.level]
-        return [f"dns.spacing={[factor * h for h in spacing]}"] if factor > 1 else []
+        return _OVERRIDES[self.level]
 
     @property
     def case(self) -> Case:
@@ -56,6 +68,6 @@ class ReferenceRun(NamedTuple):
 
 
 def reference_runs() -> list[ReferenceRun]:
-    stretched = [ReferenceRun(name, level) for name in shipped_names() for level in COARSENING]
-    uniform = [ReferenceRun(name, "uniform") for name in ON_UNIFORM_GRID]
+    stretched = [ReferenceRun(name, level) for name in shipped_names() for level in REFINEMENT]
+    uniform = [ReferenceRun(name, n) for name, levels in ON_UNIFORM_GRID.items() for n in levels]
     return [*stretched, *uniform, *(ReferenceRun(name, "slip") for name in WITH_SLIP)]

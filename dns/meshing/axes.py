@@ -43,6 +43,8 @@ class Segment(NamedTuple):
 
     def faces(self) -> Array:
         """Distances from the fine end."""
+        if not self.cells:
+            return np.zeros(1)
         legs, share = self._legs(), np.linspace(0, 1, self.cells + 1)
         # The far end absorbs the rounding, so that the cells at the edge scale exactly
         start = self.cells / self._unrounded_cells() if self.cells > 1 else 1.0
@@ -87,22 +89,21 @@ class Axis(NamedTuple):
     """An axis that is described from the solid's edges at ±`inner.length`, both ways."""
 
     inner: Segment
-    outer: Segment
+    below: Segment
+    above: Segment
     halved: bool
     """Whether only the positive side is computed."""
-    before: Segment | None = None
-    """The outer part of the negative side, if that differs."""
 
     @property
     def cells(self) -> int:
-        half = self.inner.cells + self.outer.cells
-        return half if self.halved else half + self.inner.cells + (self.before or self.outer).cells
+        half = self.inner.cells + self.above.cells
+        return half if self.halved else half + self.inner.cells + self.below.cells
 
     def faces(self) -> Array:
         edge = self.inner.length
-        positive, negative = (
+        negative, positive = (
             np.concatenate([edge - self.inner.faces()[::-1], edge + outer.faces()[1:]])
-            for outer in (self.outer, self.before or self.outer)
+            for outer in (self.below, self.above)
         )
         return positive if self.halved else np.concatenate([-negative[:0:-1], positive])
 
@@ -125,16 +126,17 @@ class SlabAxis(NamedTuple):
     """Equal cells through the fabric's thickness, and growing ones on either side."""
 
     slab: UniformAxis
-    outer: Segment
+    below: Segment
+    above: Segment
     halved: bool = False
 
     @property
     def cells(self) -> int:
-        return self.slab.cells + 2 * self.outer.cells
+        return self.below.cells + self.slab.cells + self.above.cells
 
     def faces(self) -> Array:
-        behind = self.slab.length / 2 + self.outer.faces()[1:]
-        return np.concatenate([-behind[::-1], self.slab.faces(), behind])
+        before, behind = (self.slab.length / 2 + s.faces()[1:] for s in (self.below, self.above))
+        return np.concatenate([-before[::-1], self.slab.faces(), behind])
 
 
 def unfolded_faces(half: Array) -> Array:

@@ -39,7 +39,8 @@ class Domain:
         self.is_cut = case.fabric.pore.shape != "rectangle"
         """Whether the surface cuts cells. A rectangle's walls lie on their faces."""
         self.spacing = _wanted_spacing(case)
-        """At the fabric along x, y and z, before it is fitted to the solid."""
+        """At the fabric along x, y and z, before it is refined and fitted to the solid."""
+        self._refined = [size / case.dns.refinement for size in self.spacing]
         self.directions = (0, *_transverse_directions(case))
         """Which of x, y and z the grid's axes are."""
         self._check_resolution()
@@ -94,7 +95,7 @@ class Domain:
 
     def solid_memory(self) -> int:
         """Bytes that each rank needs to grid the whole solid."""
-        planes = math.ceil(self.case.fabric.thickness / self.spacing[0])
+        planes = math.ceil(self.case.fabric.thickness / self._refined[0])
         return 0 if self._is_straight else _BYTES_PER_CELL * planes * math.prod(self.shape[1:])
 
     def is_solid(self, *coordinates: Array) -> NDArray[np.bool_]:
@@ -134,6 +135,15 @@ class Domain:
         inside = np.flatnonzero(np.abs(self.grid.centres[0]) < self.case.fabric.thickness / 2)
         return range(inside[0], inside[-1] + 1)
 
+    def cell_sides(self, *, at_edge: bool) -> tuple[float, ...]:
+        """Of a cell within the fabric, along each axis: the one at its edge, or the widest."""
+        sides = []
+        for axis in self.axes:
+            part = axis.inner if isinstance(axis, Axis) else axis
+            widths = np.diff((axis.slab if isinstance(axis, SlabAxis) else part).faces())
+            sides.append(float(widths[0] if at_edge else widths.max()))
+        return tuple(sides)
+
     def clearest_layer(self) -> int:
         """The layer of cells along z to draw: at a straight pore's centre, or the most open."""
         if self.gridded:
@@ -146,57 +156,51 @@ class Domain:
         return [place.get(direction, np.zeros(())) for direction in range(3)]
 
     def _axis(self, direction: int) -> Axis | SlabAxis | UniformAxis:
-        case, settings, spacing = self.case, self.case.dns, self.spacing[direction]
+        case, settings = self.case, self.case.dns
         length = (case.flow.length, *case.fabric.periods)[direction]
         side = ("", *survey_of(case.fabric).sides)[direction]
         halved = settings.symmetry and side in ("symmetric", "uniform")
         if settings.grid == "uniform" or (direction and not self._is_straight):
-            cells = max(1, round(length / spacing))
-            if halved and settings.grid != "uniform" and abs(length / spacing - cells) > 0.01:
+            wanted = length / self._refined[direction]
+            cells = max(1, round(wanted))
+            if halved and settings.grid != "uniform" and abs(wanted - cells) > 0.01:
                 cells += cells % 2  # unless the odd count was meant, as one cell for each voxel
             return UniformAxis(length, cells, halved and cells % 2 == 0)
-        edge = (case.fabric.thickness, *case.fabric.pore_size)[direction] / 2
-        largest = settings.max_spacing or case.flow.length / _CELLS_OVER_LENGTH[case.flow.kind]
 
-        def outwards(first: float) -> Segment:
-            return Segment(
-                length / 2 - edge,
-                first,
-                max(largest, spacing),
-                settings.growth,
-                settings.refinement,
-            )
-
+        edge, spacing = (
+            (case.fabric.thickness, *case.fabric.pore_size)[direction] / 2,
+            self.spacing[direction],
+        )
         if not self._is_straight:
-            slab = UniformAxis(2 * edge, max(2, round(2 * edge / spacing)), False)
-            return SlabAxis(slab, outwards(slab.length / slab.cells))
-        inner = Segment(
-            edge,
-            spacing / float(np.broadcast_to(settings.edge_refinement, 3)[direction]),
-            spacing,
-            settings.growth,
-        )
-        outer = outwards(min(inner.first, edge / inner.cells))
-        wake = (
-            outer._replace(plateau=Plateau(_WAKE_SPACING * spacing, settings.wake_length))
-            if direction == 0
-            else outer
-        )
-        return Axis(inner._replace(refinement=settings.refinement), wake, halved, outer)
+            slab = UniformAxis(2 * edge, max(2, round(2 * edge / self._refined[0])), False)
+            first = settings.refinement * slab.length / slab.cells
+            return SlabAxis(slab, *self._outer_segments(0, length / 2 - edge, first))
+        first = spacing / float(np.broadcast_to(settings.edge_refinement, 3)[direction])
+        inner = Segment(edge, first, spacing, settings.growth)
+        outer = self._outer_segments(direction, length / 2 - edge, min(first, edge / inner.cells))
+        return Axis(inner._replace(refinement=settings.refinement), *outer, halved)
+
+    def _outer_segments(self, direction: int, room: float, first: float) -> tuple[Segment, Segment]:
+        """From the solid's edges to the ends of an axis: on its negative and its positive side."""
+        flow, settings, spacing = self.case.flow, self.case.dns, self.spacing[direction]
+        largest = max(settings.max_spacing or flow.length / _CELLS_OVER_LENGTH[flow.kind], spacing)
+        plain = Segment(room, first, largest, settings.growth, settings.refinement)
+        wake = Plateau(_WAKE_SPACING * spacing, settings.wake_length)
+        return plain, plain._replace(plateau=None if direction else wake)
 
     def _check_resolution(self) -> None:
         fabric = self.case.fabric
         for direction in self.directions[1:] if self._is_straight else ():
-            size, spacing = fabric.pore_size[direction - 1], self.spacing[direction]
+            size, spacing = fabric.pore_size[direction - 1], self._refined[direction]
             if size < 1.999 * spacing:
                 raise InputError(
                     f"{self.key}: the pore is {size * 1e6:.4g} µm along {'xyz'[direction]}, "
                     f"under two cells of {spacing * 1e6:.4g} µm"
                 )
-        if self.case.dns.grid == "uniform" and fabric.thickness < 1.999 * self.spacing[0]:
+        if self.case.dns.grid == "uniform" and fabric.thickness < 1.999 * self._refined[0]:
             raise InputError(
                 f"{self.key}: the fabric is {fabric.thickness * 1e6:.4g} µm thick, "
-                f"under two cells of {self.spacing[0] * 1e6:.4g} µm"
+                f"under two cells of {self._refined[0] * 1e6:.4g} µm"
             )
 
 

@@ -7,6 +7,7 @@ import math
 import platform
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from ...cases import Case, InputError, RunError
@@ -21,7 +22,7 @@ from ..parallel.ranks import Ranks, world
 from ..solver.solver import Solver
 from .checkpoints import Record, restore
 from .output import Folder, Output
-from .resume_rules import find_checkpoint
+from .resume_rules import find_checkpoint, on_saved_grid
 from .stopping import Interrupted, Request, Watch
 from .time_loop import Progress, TimeLoop
 
@@ -58,6 +59,8 @@ def run(
     watch = Watch(checkpoint_interval, math.inf if time_limit is None else time_limit)
     ranks, folder = world(), None if output is None else Path(output)
     with ranks.failing_together():
+        if folder and resume:
+            case = ranks.on_first(partial(on_saved_grid, folder, case))
         domain = Domain(case)
         plan = ranks.together(lambda: plan_domain(domain, ranks.size, ranks.node_size))
         solver = case_solver(domain, backend, threads)

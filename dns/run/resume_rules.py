@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...cases import Case, InputError
+from ...cases.settings import GRADING
 from ...cases.table import dotted_entries
 from ...storage import read_result
 from ...storage.checkpoint import Checkpoint, index_path, read_index
@@ -18,6 +19,21 @@ _MAY_CHANGE = (*_STEPPING, *_OUTPUT, "dns.blocks", "homogenized.", "fabric.pore.
 _CHECKSUM = "fabric.pore.survey.checksum"
 
 _log = logging.getLogger("ripstop")
+
+
+def on_saved_grid(folder: Path, case: Case) -> Case:
+    """Release 0.1 graded the shipped cases' cells otherwise, and its runs keep their grids."""
+    try:
+        saved = read_index(folder).case.dns
+    except InputError:  # `find_checkpoint` says what is wrong
+        return case
+    grading = {key: getattr(saved, key) for key in GRADING}
+    is_of_first_release = "refinement" not in saved.model_fields_set
+    kept = [f"dns.{key}" for key, value in grading.items() if value != getattr(case.dns, key)]
+    if not (is_of_first_release and kept):
+        return case
+    _log.warning("An earlier release began this run, which keeps its %s", ", ".join(kept))
+    return case.model_copy(update={"dns": case.dns.model_copy(update=grading)})
 
 
 def find_checkpoint(folder: Path, case: Case, overwrite: bool) -> Checkpoint | None:

@@ -59,9 +59,13 @@ def in_rig(case: Case, pressure: float, drop: float, end_time: float = 1.0) -> C
         "cells": None,
         "blocks": None,
         "snapshots": (),
-        "spacing": Domain(case).spacing,
+        "spacing": tuple(size / settings.refinement for size in Domain(case).spacing),
+        "refinement": 1.0,
+        "wake_length": 0.0,  # the starting vortex is gone from a steady flow
         "max_spacing": settings.max_spacing or fabric.period / 3,
-        "growth": _GROWTH if settings.growth == DnsSettings().growth else settings.growth,
+        "growth": settings.growth
+        if settings.growth < DnsSettings().growth
+        else max(settings.growth, _GROWTH),
     }
     dns = settings.model_copy(update=changes)
     return case.model_copy(update={"flow": flow, "dns": dns, "homogenized": HomogenizedSettings()})

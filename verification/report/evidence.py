@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ... import homogenized
-from ...cases import Case, InputError, shipped_names
-from ...dns.meshing.axes import Axis, SlabAxis
+from ...cases import InputError, shipped_names
 from ...dns.meshing.domain import Domain
 from ...processes.pool import as_they_finish
 from ...storage import Result
 from ..checks import CHECKS, Outcome
 from ..mismatch import physical_differences
 from ..records import Record, stored_outcome
-from ..reference_runs import COARSENING, ReferenceRun, reference_runs
+from ..reference_runs import REFINEMENT, ReferenceRun, reference_runs
 from ..richardson import Estimate, estimate
 from .models import Model, Variant
 from .rerun import Rerun, repeat
@@ -29,7 +28,7 @@ _SHARE_OF_RERUN = 0.6
 @dataclass(frozen=True)
 class Evidence:
     resolved: dict[ReferenceRun, Result]
-    """Every case on every level of `COARSENING`, and those of the other runs that were found."""
+    """Every case on every level of `REFINEMENT`, and those of the other runs that were found."""
     stored_outcomes: dict[str, Outcome]
     check_commits: dict[str, str]
     models: Sequence[Model]
@@ -56,7 +55,7 @@ class Evidence:
     def dns_estimate(self, names: Sequence[str], measure: Measure) -> Estimate:
         """The cases `names` must share their grids."""
         return _over_grids(
-            [[self.dns(name, level) for name in names] for level in COARSENING], measure
+            [[self.dns(name, level) for name in names] for level in REFINEMENT], measure
         )
 
     def model_estimate(self, model: Model, names: Sequence[str], measure: Measure) -> Estimate:
@@ -72,22 +71,11 @@ def summary(key: str) -> Measure:
     return lambda runs: value(runs[0], key)
 
 
-def pore_spacing(case: Case) -> tuple[float, ...]:
-    """The cell in the pore along each computed axis, once it is fitted to the fabric's faces."""
-    axes = (axis.slab if isinstance(axis, SlabAxis) else axis for axis in Domain(case).axes)
-    return tuple(
-        axis.inner.length / axis.inner.cells
-        if isinstance(axis, Axis)
-        else axis.length / axis.whole_cells
-        for axis in axes
-    )
-
-
 def spacing(run: Result) -> float:
-    """One length for a grid; in the DNS, the geometric mean of the sides of a cell in the pore."""
+    """One length for a grid; in the DNS, the geometric mean of the sides of the cell at an edge."""
     if run.solver == "homogenized":
         return run.case.flow.length / (run.case.homogenized.points - 1)
-    sides = pore_spacing(run.case)
+    sides = Domain(run.case).cell_sides(at_edge=True)
     return float(math.prod(sides) ** (1 / len(sides)))
 
 
@@ -104,7 +92,7 @@ def gather(
     resolved = {
         run: _read(run, folder)
         for run in reference_runs()
-        if run.level in COARSENING or run.path(folder).exists()
+        if run.level in REFINEMENT or run.path(folder).exists()
     }
     _require_refinement(resolved, folder)
     checks = [record for key in CHECKS if (record := Record("checks", key)).exists(folder)]
@@ -156,7 +144,7 @@ def _read(run: ReferenceRun, folder: Path) -> Result:
 
 def _require_refinement(resolved: dict[ReferenceRun, Result], folder: Path) -> None:
     for name in shipped_names():
-        fine, medium, coarse = (spacing(resolved[ReferenceRun(name, n)]) for n in COARSENING)
+        fine, medium, coarse = (spacing(resolved[ReferenceRun(name, n)]) for n in REFINEMENT)
         if not fine < medium < coarse:
             raise InputError(f"{folder}: the grids of {name} do not go from coarse to fine")
 

@@ -12,9 +12,9 @@ from ...storage import Result
 from ..checks import CHECKS, Outcome
 from ..quantities import PROFILES, SCALARS
 from ..quiet import quietly
-from ..reference_runs import COARSENING, ReferenceRun
+from ..reference_runs import REFINEMENT, ReferenceRun
 
-LEVEL = max(COARSENING, key=lambda level: COARSENING[level])
+LEVEL = min(REFINEMENT, key=lambda level: REFINEMENT[level])
 
 
 class Rerun(NamedTuple):

@@ -12,7 +12,7 @@ from ....cases import shipped_names
 from ....drawing.style import FABRIC_COLOUR, MILLIMETRE, line_style, plain_title
 from ....storage import Result
 from ...quantities import SCALARS
-from ...reference_runs import COARSENING
+from ...reference_runs import REFINEMENT
 from ...richardson import FORMAL_ORDER, LOWEST_ORDER, SAFETY, WIDE_SAFETY, Estimate
 from ..columns import ESTIMATE, estimate_cells, with_unit
 from ..content import Column, Plot, Section, Table
@@ -33,14 +33,17 @@ _METHOD = (
     f"a safety factor of {SAFETY:g}. Any other positive order is “limited” to that range, and "
     f"takes a factor of {WIDE_SAFETY:g}. A value that is “oscillating”, “diverging” or “stalled” "
     f"is not extrapolated, and its error bar is {WIDE_SAFETY:g} times the spread of the three.",
-    "The DNS's grids refine the spacing at the fabric only; their largest cells, far from it, "
-    "stay the same. The comparison with a uniform grid, in the next section, covers those.",
 )
 
 
 def section(evidence: Evidence) -> Section:
     resolved = _estimates(evidence.dns_estimate, list(SCALARS))
-    blocks = [*_METHOD, *_blocks("dns", "DNS", resolved), _profiles_plot(evidence)]
+    blocks = [
+        *_METHOD,
+        _what_is_refined(evidence),
+        *_blocks("dns", "DNS", resolved),
+        _profiles_plot(evidence),
+    ]
     for model in evidence.models:
         if len(model.grids) >= 3:
             keys = [key for key in SCALARS if key != "reynolds"]
@@ -48,6 +51,16 @@ def section(evidence: Evidence) -> Section:
             points = ", ".join(f"{n:,}" for n in model.grids[2::-1])
             blocks += _blocks(model.closure, f"{model.label} on {points} points", found)
     return Section("convergence", "Grid convergence", blocks)
+
+
+def _what_is_refined(evidence: Evidence) -> str:
+    shares = [evidence.dns(_PAPERS_EXAMPLES[0], level).case.dns.refinement for level in REFINEMENT]
+    if len(set(shares)) == 1:
+        return "These grids of the DNS refine the spacing at the fabric only, and not far from it."
+    return (
+        f"The DNS's grids are refined as a whole: they have {', '.join(f'{n:g}' for n in shares)} "
+        "times the fine one's cells along each axis. Their spacing is that at the pore's edges."
+    )
 
 
 def _estimates(of: Callable[[Sequence[str], Measure], Estimate], keys: Sequence[str]) -> Estimates:
@@ -66,8 +79,8 @@ def _blocks(stem: str, solver: str, estimates: Estimates) -> list[Plot | Table]:
         f"{solver}: every number on every grid.",
         (
             *map(Column, ("Case", "Quantity")),
-            *(Column(f"{level.capitalize()} spacing (µm)", ".3g") for level in COARSENING),
-            *(Column(level.capitalize(), "#.6g") for level in COARSENING),
+            *(Column(f"{level.capitalize()} spacing (µm)", ".3g") for level in REFINEMENT),
+            *(Column(level.capitalize(), "#.6g") for level in REFINEMENT),
             *(ESTIMATE[0], ESTIMATE[1]._replace(format="#.6g"), *ESTIMATE[2:]),
         ),
         [
@@ -138,7 +151,7 @@ def _draw_approach(axes: Axes, pore: str, found: Estimate) -> None:
 
 
 def _profiles_plot(evidence: Evidence) -> Plot:
-    runs = {name: [evidence.dns(name, level) for level in COARSENING] for name in _PAPERS_EXAMPLES}
+    runs = {name: [evidence.dns(name, level) for level in REFINEMENT] for name in _PAPERS_EXAMPLES}
     caption = "DNS: plane-averaged pressure near the fabric, for the two cases the paper refines."
     return Plot("convergence-profiles", caption, partial(_draw_profiles, runs))
 

@@ -1,10 +1,11 @@
 """Where the reference data came from, and whether it is as fine as the paper's."""
 
 from ....cases import load_case, shipped_names
+from ....dns.meshing.domain import Domain
 from ....storage import Result
 from ....storage.provenance import source_commit
 from ..content import Column, Limit, Section, Source, Table, VerdictGroup, short_commit
-from ..evidence import Evidence, pore_spacing, value
+from ..evidence import Evidence, value
 
 
 def section(evidence: Evidence) -> Section:
@@ -13,13 +14,13 @@ def section(evidence: Evidence) -> Section:
         "reference-runs",
         "Each stored run, and the command that repeats it.",
         (
-            *map(Column, ("Run", "Title", "Cell in the pore (µm)")),
+            *map(Column, ("Run", "Title", "Widest cell in the pore (µm)")),
             *(Column("Cells", ",d"), Column("Steps", ",d"), Column("Commit"), Column("Command")),
         ),
         [
             (
                 *(str(run), result.case.title),
-                " × ".join(f"{side * 1e6:.3g}" for side in pore_spacing(result.case)),
+                " × ".join(f"{side * 1e6:.3g}" for side in _widest_cell(result)),
                 *(int(value(result, key)) for key in ("cells", "steps")),
                 short_commit(_commit(result)),
                 result.provenance.get("command"),
@@ -51,9 +52,13 @@ def _sources(evidence: Evidence) -> list[Source]:
     return sources
 
 
+def _widest_cell(run: Result) -> tuple[float, ...]:
+    return Domain(run.case).cell_sides(at_edge=False)
+
+
 def _as_fine_as_the_paper(name: str, run: Result) -> bool:
     papers = load_case(name).dns.spacing or ()
-    sides = zip(pore_spacing(run.case), papers, strict=False)  # A slot has no z
+    sides = zip(_widest_cell(run), papers, strict=False)  # A slot has no z
     return all(ours <= theirs * (1 + 1e-9) for ours, theirs in sides)
 
 

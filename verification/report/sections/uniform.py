@@ -5,7 +5,7 @@ from ...quantities import SCALARS
 from ...reference_runs import ON_UNIFORM_GRID
 from ..columns import DIFFERENCE
 from ..content import Column, Section, Table, Verdict, VerdictGroup, percent
-from ..evidence import Evidence, value
+from ..evidence import Evidence, summary, value
 from ..published import UNIFORM_GRID_BOUND, case_label
 
 _TITLE, _GROUP = "Stretched against uniform grid", "Stretched grid, where it differs most"
@@ -13,12 +13,13 @@ _KEYS = {quantity.label: key for key, quantity in SCALARS.items()}
 
 
 def section(evidence: Evidence) -> Section:
-    found = [name for name in ON_UNIFORM_GRID if evidence.has(name, "uniform")]
-    absent = [f"{name}.uniform" for name in ON_UNIFORM_GRID if name not in found]
+    levels = {name: _levels(evidence, name) for name in ON_UNIFORM_GRID}
+    found = [name for name in levels if evidence.has(name, *levels[name])]
+    absent = [f"{name}.{levels[name][0]}" for name in levels if name not in found]
     if not found:
         group = VerdictGroup(_GROUP, "Uniform", [], absent)
         return Section("uniform", _TITLE, ("Its runs are absent from this data.",), [group])
-    pairs = {n: (evidence.dns(n, "uniform"), evidence.dns(n)) for n in found}
+    pairs = {n: [evidence.dns(n, level) for level in levels[n]] for n in found}
     rows, verdicts = [], []
     for name, pair in pairs.items():
         compared = summary_rows(*pair)
@@ -26,16 +27,18 @@ def section(evidence: Evidence) -> Section:
         rows += [(case_label(name), labels[r], r.first, r.second, r.difference) for r in compared]
         worst = max(compared, key=lambda row: abs(row.difference or 0))
         label = f"{labels[worst]}: {case_label(name)}"
-        error_bar = evidence.dns_error_bar(name, _KEYS[worst.label])
+        estimate = evidence.dns_estimate([name], summary(_KEYS[worst.label]))
+        error_bar = estimate.error_bar_of(worst.second)
         verdicts.append(Verdict(label, worst.first, worst.second, error_bar, UNIFORM_GRID_BOUND))
-    savings = " and ".join(
+    savings = ", ".join(
         f"{value(uniform, 'cells') / value(stretched, 'cells'):.0f}"
         for uniform, stretched in pairs.values()
     )
     blocks = (
-        "One case of each kind also runs on the paper's uniform mesh, which has the same spacing "
-        f"at the fabric and {savings} times the cells. Each of these numbers must agree within "
-        f"{percent(UNIFORM_GRID_BOUND)}.",
+        "Some cases also run on a uniform grid: a slot at the paper's resolution, and a 3D pore "
+        "at half of it. Each is set against the stretched grid with the same cells in the pore, so "
+        f"that only the stretching differs. The uniform grids have {savings} times the cells. "
+        f"Each of these numbers must agree within {percent(UNIFORM_GRID_BOUND)}.",
         Table(
             "uniform-grid",
             "The stretched grid against the uniform one.",
@@ -60,3 +63,10 @@ def section(evidence: Evidence) -> Section:
     )
     group = VerdictGroup(_GROUP, "Uniform", verdicts, absent)
     return Section("uniform", _TITLE, blocks, [group])
+
+
+def _levels(evidence: Evidence, name: str) -> tuple[str, str]:
+    """A fine grid that is not clustered at the edges has the paper's cells itself."""
+    uniform, stretched = ON_UNIFORM_GRID[name]
+    is_even = evidence.dns(name).case.dns.edge_refinement == 1
+    return uniform, "fine" if is_even and stretched == "unclustered" else stretched
