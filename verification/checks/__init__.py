@@ -1,9 +1,24 @@
-"""Checks of the DNS against exact solutions. Each takes `quick`, which selects smaller grids."""
+"""Checks of the DNS against exact solutions and outside tables.
+
+Each takes `quick`, which selects smaller grids.
+"""
 
 from collections.abc import Callable
 from functools import partial
 
-from . import acoustic, channels, manufactured, orders, shock_exit, shocks, slot
+from . import (
+    acoustic,
+    arrays,
+    channels,
+    curved_walls,
+    manufactured,
+    orders,
+    screens,
+    shock_exit,
+    shocks,
+    short_tubes,
+    slot,
+)
 from .outcome import Outcome
 from .outcome_figure import draw_outcome
 
@@ -21,6 +36,12 @@ CHECKS: dict[str, Callable[[bool], Outcome]] = {
     "creeping-slot": slot.check,
     "acoustic-exit": acoustic.check,
     "shock-exit": shock_exit.check,
+    "oblique-gap": curved_walls.oblique_gap,
+    "annulus": curved_walls.annulus,
+    "cylinder-array": arrays.cylinders,
+    "sphere-array": arrays.spheres,
+    "short-tubes": short_tubes.check,
+    "wire-screen": screens.check,
 }
 
 __all__ = ["CHECKS", "Outcome", "draw_outcome"]

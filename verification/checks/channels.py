@@ -1,11 +1,13 @@
 """Poiseuille flow, started from rest by a body force, in channels of unit width."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from ...cases import Gas
-from ...dns import Grid, Periodic, Problem, Symmetry, Wall
+from ...dns import Grid, Periodic, Problem, Surface, Symmetry, Wall
 from ...drawing.curve import Curve
 from ...kernels import Array
 from ..exact.creeping import duct_velocity, gap_velocity
@@ -16,7 +18,8 @@ _GAS = Gas(gamma=1.4, gas_constant=1, viscosity=1, prandtl=1)
 _FORCE = 1e-3
 _PRESSURE = 100.0
 _DECAY = 16 / math.pi**2
-"""The time in which the slowest transient in a gap falls to 1e-7; in a duct, half of it."""
+"""The time in which the slowest transient in a gap falls to 1e-7; in a duct, half of it.
+Slip makes it up to twice as long."""
 
 _ALONG = np.linspace(0, 3, 4)
 _LINE = np.linspace(0, 0.5, 51)
@@ -24,29 +27,36 @@ _LABELS = "y / width", "Velocity / (gradient × width² / viscosity)"
 
 
 def gap(quick: bool) -> Outcome:
-    sizes = [8, 16] if quick else [8, 16, 32]
-    runs = [_run_gap(cells) for cells in sizes]
-    errors = [rms(u - gap_velocity(y)) for y, u in runs]
-    # Mirror images at the walls lift the whole parabola by h²/8, and do nothing else
-    y, u = runs[-1]
-    remainder = np.abs(u - gap_velocity(y) - 1 / (8 * sizes[-1] ** 2)).max() / u.max()
+    sizes = [4, 16] if quick else [4, 16, 32]
     line = np.linspace(-0.5, 0.5, 51)
-    curves = (
-        Curve.of(f"DNS, {sizes[1]} cells across", *runs[1]),
-        Curve.of("exact", line, gap_velocity(line), exact=True),
-    )
+    measurements, curves = [], []
+    for wall, slip in (("no slip", False), ("slip", True)):
+        lift = slip * float(_GAS.mean_free_path(1.0, _PRESSURE)) / 2
+        runs = [_run_gap(cells, slip) for cells in sizes]
+        errors = [
+            np.abs(u - _cell_averages(gap_velocity, y) - lift).max() / u.max() for y, u in runs
+        ]
+        measurements.append(Measurement(f"Relative error, {wall}", float(max(errors)), 1e-6))
+        curves += [
+            Curve.of(f"DNS, {wall}, {sizes[1]} cells across", *runs[1]),
+            Curve.of(f"exact, {wall}", line, gap_velocity(line) + lift, exact=True),
+        ]
     return Outcome(
         "Poiseuille flow in a gap",
-        "Steady flow between two walls is compared with the parabola.",
-        (
-            observed_order("Order", errors, 2),
-            Measurement("Relative error beyond the predicted h²/8", float(remainder), 1e-6),
-        ),
-        Panel(*_LABELS, curves),
+        "Steady flow between two walls is compared with the parabola's averages over the cells, "
+        "which the scheme should give on any even grid.",
+        tuple(measurements),
+        Panel(*_LABELS, tuple(curves)),
     )
 
 
-def _run_gap(cells: int) -> tuple[Array, Array]:
+def _cell_averages(function: Callable[[Array], Array], centres: Array) -> Array:
+    """By Gauss's rule of two points, which is exact for a cubic."""
+    offset = (centres[1] - centres[0]) / math.sqrt(12)
+    return (function(centres - offset) + function(centres + offset)) / 2
+
+
+def _run_gap(cells: int, slip: bool) -> tuple[Array, Array]:
     grid = Grid(_ALONG, np.linspace(-0.5, 0.5, cells + 1))
     problem = Problem(
         grid=grid,
@@ -55,15 +65,16 @@ def _run_gap(cells: int) -> tuple[Array, Array]:
         density=1,
         velocity=[0, 0],
         pressure=_PRESSURE,
+        surface=Surface(slip=slip),
         source=[0, _FORCE, 0, 0],
     )
-    return grid.centres[1], solve(problem, _DECAY)[1, 0] / _FORCE
+    return grid.centres[1], solve(problem, 2 * _DECAY if slip else _DECAY)[1, 0] / _FORCE
 
 
 def duct(quick: bool) -> Outcome:
     sizes = [8, 16] if quick else [8, 16, 32]
     runs = [_run_duct(cells) for cells in sizes]
-    errors = [rms(u - duct_velocity(y[:, None], y)) for y, u in runs]
+    errors = [rms(u - _duct_averages(y)) for y, u in runs]
     y, u = runs[1]
     curves = (
         Curve.of(f"DNS, {sizes[1]} cells, diagonal", y, u.diagonal()),
@@ -74,6 +85,12 @@ def duct(quick: bool) -> Outcome:
         "Steady flow along a duct cut from immersed solid is compared with the Fourier series.",
         (observed_order("Order", errors, 2),),
         Panel(*_LABELS, curves),
+    )
+
+
+def _duct_averages(centres: Array) -> Array:
+    return _cell_averages(
+        lambda y: _cell_averages(partial(duct_velocity, y[:, None]), centres), centres
     )
 
 
