@@ -61,6 +61,11 @@ RUNS = {
     "slot-rarefied": partial(
         case_run, "shock-slot-279", ['dns.viscous_stepping="super"', *RAREFIED]
     ),
+    "round-pore-rarefied": partial(
+        case_run,
+        "shock-square-336",
+        ['fabric.pore={shape="circle", diameter=0.32}', 'dns.viscous_stepping="super"', *RAREFIED],
+    ),
     "weno": partial(problem_run, blast((23, 14)), scheme="weno", viscous_stepping="explicit"),
     "linear-inviscid-source": partial(
         problem_run, blast((23, 14), 0.0, (0.01, 0.02, 0.0, 0.1)), scheme="linear"

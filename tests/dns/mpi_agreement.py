@@ -2,12 +2,14 @@
 
 import json
 import math
+import sys
+from dataclasses import replace
 
 import numpy as np
 from mpi4py import MPI
 
 from ripstop.cases import Gas
-from ripstop.dns import FarField, Grid, Periodic, Problem, Symmetry, Wall
+from ripstop.dns import FarField, Grid, Periodic, Problem, Surface, Symmetry, Wall
 from ripstop.dns.numerics.integrands import wall_loads
 from ripstop.dns.solver.solver import Solver
 
@@ -31,8 +33,19 @@ def problem():
     )
 
 
+def curved_problem():
+    """The same blast on a wavy solid that cuts the cells, in which some walls are thin."""
+
+    def distance(x, y, z):
+        return np.sin(0.7 * x) * np.cos(0.9 * y) + np.sin(0.6 * z + 0.3 * x) + 0.8
+
+    surface = Surface(slip=True, temperature=2.0)
+    return replace(problem(), solid=False, distance=distance, surface=surface)
+
+
 def outcome(overlap=False, **options):
-    solver = Solver(problem(), viscous_stepping="super", threads=1, overlap=overlap, **options)
+    chosen = curved_problem() if "curved" in sys.argv else problem()
+    solver = Solver(chosen, viscous_stepping="super", threads=1, overlap=overlap, **options)
     solver.advance(steps=4)
     solver.fill_ghosts()
     drag = solver.plane_sums(wall_loads, range(23))().sum()

@@ -12,11 +12,13 @@ from ripstop.dns.parallel.decomposition import Decomposition, choose_blocks
 from ripstop.storage import read_result
 
 
-@pytest.mark.parametrize("ranks", [2, 3, 4])
-def test_every_cut_gives_the_bits_of_one_rank(ranks, mpirun):
+@pytest.mark.parametrize(
+    ("ranks", "solid"), [(2, "blocks"), (3, "blocks"), (4, "blocks"), (2, "curved"), (4, "curved")]
+)
+def test_every_cut_gives_the_bits_of_one_rank(ranks, solid, mpirun):
     script = Path(__file__).with_name("mpi_agreement.py")
     done = subprocess.run(
-        [mpirun, "-n", str(ranks), sys.executable, script], capture_output=True, timeout=600
+        [mpirun, "-n", str(ranks), sys.executable, script, solid], capture_output=True, timeout=600
     )
     assert done.returncode == 0, done.stderr.decode()
     errors = json.loads(done.stdout)

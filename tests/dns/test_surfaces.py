@@ -47,11 +47,11 @@ def test_poiseuille_flow_in_a_round_pipe_sixteen_cells_across(centre):
 
     grid = Grid.uniform((3, 20, 20), [(0, 30), (-1.25, 1.25), (-1.25, 1.25)])
     simulation = settled(30.0, grid, [ROUND, ROUND], force=FORCE, distance=distance)
-    totals, gas_cells = simulation.totals(), (~simulation.flow().solid).sum()
+    totals = simulation.totals()
     assert totals.momentum[0] / 30 == pytest.approx(
         FORCE * math.pi / (8 * GAS.viscosity), rel=0.015
     )
-    assert totals.mass == pytest.approx(gas_cells * 10 * 0.125**2, rel=1e-14)
+    assert totals.mass == pytest.approx(30 * math.pi, rel=1e-3)  # Chords of half a cell lose 0.07 %
 
 
 @pytest.mark.parametrize("accommodation", [1.0, 0.7])
@@ -60,7 +60,7 @@ def test_slip_flow_in_a_gap(accommodation):
     flow = settled(30.0, *half_gap(8), force=FORCE, surface=surface).flow()
     slip = (2 - accommodation) / accommodation * FREE_PATH
     expected = FORCE / (12 * GAS.viscosity) * (1 + 6 * slip)
-    assert flow.velocity[0].mean() == pytest.approx(expected, rel=0.01)
+    assert flow.velocity[0].mean() == pytest.approx(expected, rel=1e-4)
 
 
 def test_slip_flow_in_a_round_pipe():

@@ -42,7 +42,7 @@ def spheres(quick: bool) -> Outcome:
     found = {}
     for fraction in [0.216] if quick else _SPHERES:
         radius = (3 * fraction / (4 * math.pi)) ** (1 / 3)
-        found[fraction] = _resistance(3, radius, 20 if quick else 32) / (6 * math.pi * radius)
+        found[fraction] = _resistance(3, radius, 32 if quick else 40) / (6 * math.pi * radius)
     return _outcome(
         "Cubic array of spheres", "Zick and Homsy (1982)", "F / (6 π μ a U)", found, _SPHERES
     )

@@ -72,12 +72,13 @@ def _run_gap(cells: int, slip: bool) -> tuple[Array, Array]:
 
 
 def duct(quick: bool) -> Outcome:
-    sizes = [8, 16] if quick else [8, 16, 32]
+    # The velocity goes as r² log r in a corner, so the order nears 2 only on fine grids
+    sizes = [32, 64] if quick else [16, 32, 64]
     runs = [_run_duct(cells) for cells in sizes]
     errors = [rms(u - _duct_averages(y)) for y, u in runs]
-    y, u = runs[1]
+    y, u = runs[0]
     curves = (
-        Curve.of(f"DNS, {sizes[1]} cells, diagonal", y, u.diagonal()),
+        Curve.of(f"DNS, {sizes[0]} cells, diagonal", y, u.diagonal()),
         Curve.of("exact", _LINE, duct_velocity(_LINE, _LINE), exact=True),
     )
     return Outcome(
@@ -108,4 +109,4 @@ def _run_duct(cells: int) -> tuple[Array, Array]:
         solid=lambda x, y, z: np.maximum(y, z) > 0.5,
         source=[0, _FORCE, 0, 0, 0],
     )
-    return grid.centres[1][:-1], solve(problem, _DECAY / 2)[1, 0, :-1, :-1] / _FORCE
+    return grid.centres[1][:-1], solve(problem, _DECAY / 2, "super")[1, 0, :-1, :-1] / _FORCE

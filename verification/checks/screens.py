@@ -28,7 +28,7 @@ _PITCHES_PASSED = 5
 
 
 def check(quick: bool) -> Outcome:
-    wanted, cells = ([25], 4) if quick else ([25, 60, 150], 8)
+    wanted, cells = ([25], 4) if quick else ([25, 60, 150], 6)
     numbers, losses = zip(*(screen_loss(reynolds, cells) for reynolds in wanted), strict=True)
     handbook = np.interp(np.log(numbers), np.log(list(_HANDBOOK)), list(_HANDBOOK.values()))
     measurements = (
