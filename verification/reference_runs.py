@@ -9,7 +9,7 @@ from ..storage import Result, read_result
 
 STORED = Path(__file__).with_name("reference")
 
-REFINEMENT = {"fine": 1.0, "medium": 3 / 4, "coarse": 9 / 16}
+REFINEMENT = {"fine": 1.0, "medium": 0.7, "coarse": 0.5}
 """Each level's `dns.refinement`. A coarser grid would not hold the starting vortex."""
 
 WITH_SLIP = ("shock-slot-279", "shock-slot-336", "shock-slot-367")
