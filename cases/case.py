@@ -7,7 +7,7 @@ from typing import Any, Self
 import tomli_w
 from pydantic import Field, ValidationError, model_validator
 
-from .calibration import Calibration
+from .calibration_file import Calibration
 from .errors import InputError
 from .fabric import Fabric
 from .flow import PressureDrop, Shock

@@ -12,12 +12,12 @@ from pydantic import Field, TypeAdapter, ValidationError, ValidationInfo, model_
 from .arrays import Array
 from .geometry.loading import load_solid, survey_file, survey_weave
 from .geometry.solid import Solid, Survey
-from .pores import Circle, Rectangle, survey_pore
+from .pores import StraightPore, survey_pore
 from .shapes import FromFile, Image, Stl, Weave
 from .table import Table
 from .units import LENGTH, Length, Number, Temperature
 
-Pore: TypeAlias = Rectangle | Circle | Weave | Image | Stl
+Pore: TypeAlias = StraightPore | Weave | Image | Stl
 _PORE: TypeAdapter[Pore] = TypeAdapter(Annotated[Pore, Field(discriminator="shape")])
 _SAME_SIZE = 0.005
 
@@ -82,7 +82,7 @@ class Fabric(Table):
     @property
     def pore_size(self) -> tuple[float, float]:
         """A straight pore's bounding box along y and z, or else the hydraulic diameter twice."""
-        if isinstance(self.pore, Rectangle | Circle):
+        if isinstance(self.pore, StraightPore):
             width, height = self.pore.extent
             return width * self.period, height * self.period
         return self.hydraulic_diameter, self.hydraulic_diameter
@@ -101,7 +101,7 @@ class Fabric(Table):
 
     def _within(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
         x, y, z = (np.asarray(coordinate, dtype=float) for coordinate in (x, y, z))
-        if isinstance(self.pore, Rectangle | Circle):
+        if isinstance(self.pore, StraightPore):
             return self.pore.distance(y / self.period, z / self.period) * self.period
         return load_solid(self.pore).distance(x, y, z)
 
@@ -112,7 +112,7 @@ class Fabric(Table):
             pore = _PORE.validate_python(table["pore"])
         except (ValidationError, KeyError, TypeError):
             return table  # The fields report it
-        if isinstance(pore, Rectangle | Circle):
+        if isinstance(pore, StraightPore):
             return table
         survey = _survey_solid(pore)
         if isinstance(pore, FromFile):
@@ -127,11 +127,11 @@ class Fabric(Table):
 
 def solid_of(fabric: Fabric) -> Solid | None:
     """None for a straight pore. Like `survey_of`, it is no method, as `Fabric` is public."""
-    return None if isinstance(fabric.pore, Rectangle | Circle) else load_solid(fabric.pore)
+    return None if isinstance(fabric.pore, StraightPore) else load_solid(fabric.pore)
 
 
 def survey_of(fabric: Fabric) -> Survey:
-    if isinstance(fabric.pore, Rectangle | Circle):
+    if isinstance(fabric.pore, StraightPore):
         return survey_pore(fabric.pore, fabric.period)
     return _survey_solid(fabric.pore)
 

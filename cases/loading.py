@@ -6,7 +6,7 @@ from os.path import exists, isfile
 from pathlib import Path
 from typing import Any
 
-from .calibration import THEORY
+from .calibration_file import THEORY
 from .case import Case, build_case, parse_toml
 from .errors import InputError
 from .overrides import apply_overrides

@@ -1,7 +1,7 @@
 """Straight pores through a plate. Their sizes are fractions of the period."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeAlias
 
 import numpy as np
 from pydantic import AfterValidator, Field
@@ -58,7 +58,10 @@ class Circle(Table):
         return self.diameter / 2 - np.hypot(y, z)
 
 
-def survey_pore(pore: Rectangle | Circle, period: float) -> Survey:
+StraightPore: TypeAlias = Rectangle | Circle
+
+
+def survey_pore(pore: StraightPore, period: float) -> Survey:
     width, height = pore.extent
     sides: tuple[Side, Side] = ("symmetric", "symmetric")
     perimeter = math.pi * width

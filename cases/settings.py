@@ -10,7 +10,7 @@ from pydantic import (
     model_validator,
 )
 
-from .calibration import Calibration, resolve
+from .calibration_file import Calibration, resolve
 from .table import Table
 from .units import Count, Length, Number, Time
 

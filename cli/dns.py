@@ -7,7 +7,7 @@ import typer
 
 from ..cases import load_case
 from ..cases.units import Dimension
-from . import launcher
+from . import under_mpirun
 from .display import LOG
 from .options import CaseSource, Output, Overrides, Overwrite
 
@@ -54,7 +54,7 @@ def dns(
     overwrite: Overwrite = False,
 ) -> None:
     """Resolve the flow in the pore. Start it with mpirun to use several ranks."""
-    case = launcher.from_first_rank(lambda: load_case(source, overrides or ()))
+    case = under_mpirun.from_first_rank(lambda: load_case(source, overrides or ()))
     from ..dns import Progress, run
     from ..dns.run.stopping import Interrupted
     from .progress import showing_progress

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-from . import launcher
+from . import under_mpirun
 from .display import duration, say
 
 # Takes the fraction done and a few words on where the run is.
@@ -83,8 +83,8 @@ class _CursorKeepingConsole(Console):
 
 @contextmanager
 def showing_progress() -> Iterator[Report]:
-    on_terminal = sys.stdout.isatty() or launcher.forwards_to_terminal()
-    if launcher.rank() > 0 or not on_terminal or Console(force_terminal=True).is_dumb_terminal:
+    on_terminal = sys.stdout.isatty() or under_mpirun.forwards_to_terminal()
+    if under_mpirun.rank() > 0 or not on_terminal or Console(force_terminal=True).is_dumb_terminal:
         yield Lines()
         return
     bar = Bar()

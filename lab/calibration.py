@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import __version__
 from ..cases import Case
-from ..cases.calibration import Calibration, Geometry, Origin
+from ..cases.calibration_file import Calibration, Geometry, Origin
 from ..drawing.curve import Curve
 from ..drawing.style import FORMATS, figure_style, render
 from ..homogenized.closures.pore_law import PoreLaw

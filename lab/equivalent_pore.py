@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..cases import Case, Fabric, InputError, load_case
-from ..cases.calibration import shipped_calibration
+from ..cases.calibration_file import shipped_calibration
 from ..homogenized.closures.pore_law import PoreLaw
 from ..homogenized.closures.pore_theory import theory
 from ..kernels import Array

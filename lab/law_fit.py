@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..cases import Case, GasState
-from ..cases.calibration import Coefficients, Range
+from ..cases.calibration_file import Coefficients, Range
 from ..homogenized.closures.pore_law import PoreLaw
 from ..homogenized.closures.pore_resistance import PoreResistance
 from ..homogenized.mesh import Mesh

@@ -5,7 +5,7 @@ from functools import cache
 
 from .. import homogenized
 from ..cases import Case
-from ..cases.calibration import Calibration
+from ..cases.calibration_file import Calibration
 
 _LARGEST = 256.0
 

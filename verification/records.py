@@ -17,17 +17,24 @@ _FORMAT_VERSION = 1
 _PROFILE_STRIDE = 8
 """Thins a stored profile. A change anywhere in the flow reaches some of the points kept."""
 
+_ROUND_LAW = (
+    "{format_version=1, fabric={shape='rectangle', period=500e-6, thickness=80e-6, porosity=0.08, "
+    "hydraulic_diameter=80e-6}, range={lowest_reynolds=0, highest_reynolds=1000, "
+    "lowest_pressure_ratio=0}, law={viscous=70, expansion=0.5, inertial=1.2, onset_reynolds=10, "
+    "discharge=0.8, inertance=1.6, history=25, history_time=0.02, jet_length=1}}"
+)
+"""Round coefficients for the slot, which neither a new calibration nor a new theory changes."""
+
 _SAMPLES = {
     ("checks", "slip-slot"): (
         "shock-slot-336",
         ['fabric.wall="slip"', 'dns.spacing=["20 um", "10 um", "10 um"]', 'flow.end_time="6 us"'],
     ),
     # Short, so that the flow is still starting, and fine, or the grid would set the inertance.
-    # Coefficients from theory, so that a new calibration leaves it as it is.
     ("homogenized", "pore-resistance-start"): (
         "drop-slot-1000",
         [
-            *('homogenized.closure="pore-resistance"', 'homogenized.calibration="theory"'),
+            *('homogenized.closure="pore-resistance"', f"homogenized.calibration={_ROUND_LAW}"),
             *("homogenized.points=200", 'flow.length="2 mm"', 'flow.end_time="4 us"'),
         ],
     ),

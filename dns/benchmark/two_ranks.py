@@ -42,7 +42,7 @@ def measure(side: int, rounds: int) -> TwoRanks | None:
 def _exchange_timer(shape: tuple[int, ...]) -> Timer:
     """Seconds per message across z, with the two other axes' own ghosts taken off."""
     solver, repeats = vortex(shape, blocks=(1, 1, 2), backend="cpu"), 50
-    *_, across_z = solver.stepper.stages.halo(solver.fields.state).axes
+    *_, across_z = solver.halo.axes
 
     def exchange() -> None:
         for _ in range(repeats):

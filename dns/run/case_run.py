@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ...cases import Case, InputError, RunError
 from ...storage import Result
-from ...storage.checkpoint import Checkpoint
+from ...storage.checkpoint_file import Checkpoint
 from ...storage.folder import claim_folder, release_folder
 from ..meshing.case_problem import case_solver
 from ..meshing.defects import defects

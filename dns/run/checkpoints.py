@@ -9,7 +9,7 @@ import numpy as np
 
 from ...cases import Case, InputError
 from ...kernels import Array, Field, whole
-from ...storage import checkpoint as files
+from ...storage import checkpoint_file as files
 from ..solver.gas_shares import sum_within
 from ..solver.solver import Solver
 from .probes import HISTORY
@@ -44,7 +44,7 @@ def save(folder: Path, case: Case, solver: Solver, record: Record) -> None:
 
 def restore(folder: Path, checkpoint: files.Checkpoint, solver: Solver) -> Record:
     """Collective. Each rank reads its own cells from whichever parts hold them."""
-    counters, clock = checkpoint.counters, solver.stepper.clock
+    counters, clock = checkpoint.counters, solver.clock
     clock.time, clock.steps = counters["time"], int(counters["steps"])
     clock.holding = bool(counters["holding"])
     solver.block.ranks.together(lambda: _read_fields(folder, checkpoint, solver))
@@ -73,12 +73,11 @@ def _wet_cut_cells(solver: Solver) -> None:
     for values in state:
         values[own][wetted] = sum_within(values * was_gas, 1)[own][wetted] / neighbours[wetted]
     block.backend.write(fields.state, state, wide)
-    solver.stepper.clock.holding = False
+    solver.clock.holding = False
 
 
 def _fields(solver: Solver) -> dict[str, Field]:
-    stepper = solver.stepper
-    held = {"held": stepper.held} if stepper.clock.holding else {}
+    held = {"held": solver.stepper.held} if solver.clock.holding else {}
     return {"state": solver.fields.state, **held}
 
 
@@ -87,7 +86,7 @@ def _faces(solver: Solver) -> dict[str, Array]:
 
 
 def _index(case: Case, solver: Solver, record: Record, parts: str) -> files.Checkpoint:
-    block, clock = solver.block, solver.stepper.clock
+    block, clock = solver.block, solver.clock
     boxes = map(block.decomposition.box, range(block.ranks.size))
     return files.Checkpoint(
         case=case,

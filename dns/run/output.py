@@ -6,8 +6,8 @@ import logging
 from pathlib import Path
 
 from ...cases import RunError
-from ...storage import Result, snapshot, write_result
-from ...storage.checkpoint import remove_checkpoint
+from ...storage import Result, snapshot_file, write_result
+from ...storage.checkpoint_file import remove_checkpoint
 from ..meshing.domain import Domain
 from ..solver.solver import Solver
 from . import checkpoints
@@ -64,15 +64,17 @@ class Folder(Output):
 
     def snapshot(self) -> None:
         self._drop_replaced_run()
-        path = snapshot.snapshot_path(self._path, self._solver.time)
+        path = snapshot_file.snapshot_path(self._path, self._solver.time)
         unfold = self._domain.case.dns.unfold_snapshots
         write_snapshot(path, self._solver, self._domain, unfold=unfold)
-        self._ranks.on_first(lambda: snapshot.describe_series(self._path))
+        self._ranks.on_first(lambda: snapshot_file.describe_series(self._path))
 
     def dump(self) -> str:
         try:
-            write_snapshot(self._path / snapshot.DUMP, self._solver, self._domain, unfold=False)
-            path = self._ranks.on_first(lambda: snapshot.describe_dump(self._path))
+            write_snapshot(
+                self._path / snapshot_file.DUMP, self._solver, self._domain, unfold=False
+            )
+            path = self._ranks.on_first(lambda: snapshot_file.describe_dump(self._path))
         except RunError as error:
             return f"The flow could not be saved: {error}"
         return f"Open {path} in ParaView to look at it."
@@ -86,5 +88,5 @@ class Folder(Output):
         if self._old_checkpoint:
             self._ranks.on_first(lambda: remove_checkpoint(self._path))
         if self._old_snapshots:
-            self._ranks.on_first(lambda: snapshot.remove_snapshots(self._path))
+            self._ranks.on_first(lambda: snapshot_file.remove_snapshots(self._path))
         self._old_checkpoint = self._old_snapshots = False

@@ -10,7 +10,7 @@ from ...cases import Case, InputError
 from ...cases.settings import GRADING
 from ...cases.table import dotted_entries
 from ...storage import read_result
-from ...storage.checkpoint import Checkpoint, index_path, read_index
+from ...storage.checkpoint_file import Checkpoint, index_path, read_index
 
 _STEPPING = ("dns.scheme", "dns.viscous_stepping", "dns.cfl")
 _OUTPUT = ("title", "flow.end_time", "dns.snapshots", "dns.unfold_snapshots")

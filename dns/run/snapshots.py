@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ...kernels import Array
-from ...storage import snapshot as files
+from ...storage import snapshot_file as files
 from ...storage.atomic import replacing, reporting_failure
 from ...storage.result import Arrays
 from ..meshing.axes import unfolded_faces

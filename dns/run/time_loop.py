@@ -47,7 +47,7 @@ class TimeLoop:
 
     def run(self, max_steps: float, progress: Callable[[Progress], None] | None) -> Request:
         """March to the end time, or return why not."""
-        clock, end_time = self._stepper.clock, self._case.flow.end_time
+        clock, end_time = self._solver.clock, self._case.flow.end_time
         last_step = clock.steps + max_steps
         with self._solver.explaining_blow_up(self._output.dump):
             rates = self._rates()
@@ -94,7 +94,7 @@ class TimeLoop:
 
     def _updated_record(self) -> Record:
         record, earlier = self._record, self._earlier
-        record.evaluations = earlier.evaluations + self._stepper.stages.evaluations
+        record.evaluations = earlier.evaluations + self._solver.evaluations
         record.wall_time = earlier.wall_time + self._watch.elapsed()
         return record
 

@@ -17,11 +17,12 @@ from ...cases.messages import explain
 from ...cases.settings import DnsSettings
 from ...kernels import Array, Backend, BackendError, Box, select_backend, whole
 from ..parallel.block import Block
+from ..parallel.halo import Halo
 from ..parallel.ranks import Ranks, world
 from .fields import Fields
 from .plane_sums import PlaneSums
 from .problem import Problem
-from .time_step import BlowUp, Stepper
+from .time_step import BlowUp, Clock, Stepper
 
 
 class Flow(NamedTuple):
@@ -70,12 +71,26 @@ class Solver:
             self.stepper = Stepper(self.fields, cfl, viscous_stepping, overlap)
 
     @property
+    def clock(self) -> Clock:
+        return self.stepper.clock
+
+    @property
     def time(self) -> float:
-        return self.stepper.clock.time
+        return self.clock.time
 
     @property
     def steps(self) -> int:
-        return self.stepper.clock.steps
+        return self.clock.steps
+
+    @property
+    def evaluations(self) -> int:
+        """Of the right-hand side, since this solver was made."""
+        return self.stepper.stages.evaluations
+
+    @property
+    def halo(self) -> Halo:
+        """Of the state."""
+        return self.stepper.stages.halo(self.fields.state)
 
     def advance(self, until: float = math.inf, *, steps: int | None = None) -> None:
         if steps is None and not math.isfinite(until):
@@ -91,7 +106,7 @@ class Solver:
         return self.gather(whole(self.problem.grid.shape))
 
     def fill_ghosts(self) -> None:
-        self.stepper.stages.halo(self.fields.state).fill()
+        self.halo.fill()
 
     def plane_sums(self, function: Any, planes: range) -> PlaneSums:
         return PlaneSums(self.fields, self.stepper.spares[0], function, planes)

@@ -1,4 +1,8 @@
-"""The wall model of Huang, Wong, Lele and Farhat, arXiv:1907.09632."""
+"""The wall model of Huang, Wong, Lele and Farhat (2019), arXiv:1907.09632.
+
+With α the porosity, the flux at the wall is α F(left, right) + (1 − α) F(solid wall), and the
+pores' friction is a body force in the cells that the fabric overlaps.
+"""
 
 from ...cases import Case
 from ...kernels import Values

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...cases import Fabric, Gas
-from ...cases.calibration import Coefficients
+from ...cases.calibration_file import Coefficients
 from .pore_theory import theory
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...cases import Case
-from ...cases.calibration import THEORY, Calibration, Range, shipped_calibration
+from ...cases.calibration_file import THEORY, Calibration, Range, shipped_calibration
 from ...kernels import Values
 from ..mesh import Mesh
 from .crossing import Crossing, cross

@@ -3,7 +3,7 @@
 import math
 
 from ...cases import Fabric
-from ...cases.calibration import LARGEST_EXPANSION, Coefficients
+from ...cases.calibration_file import LARGEST_EXPANSION, Coefficients
 from .body_force import pore_resistance
 
 # Creeping flow through a thin elliptic hole loses 6π μ u / d, whatever the ellipse.

@@ -169,7 +169,7 @@ class _Run:
         self, conductance: float, scatter: float, converged: bool, reading: Reading
     ) -> SteadyFlow:
         grid = self._domain.grid
-        work = float(grid.cells * self._solver.stepper.stages.evaluations)
+        work = float(grid.cells * self._solver.evaluations)
         mass_flux, flow = conductance * self._expected, self._solver.flow()
         return SteadyFlow(mass_flux, scatter, converged, reading, work, flow, grid, self._states)
 

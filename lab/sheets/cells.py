@@ -1,4 +1,4 @@
-"""A CSV or xlsx file as grids of cells."""
+"""A CSV or xlsx file as pages of cells."""
 
 import csv
 import io
@@ -28,7 +28,7 @@ class Percentage(float):
     """A worksheet's number that is shown with a per cent sign: 0.04 for 4 %."""
 
 
-class Grid(NamedTuple):
+class Page(NamedTuple):
     rows: list[Row]
     decimal_mark: str | None = None
     """The usual one, if the file's form implies it."""
@@ -38,7 +38,7 @@ _DELIMITERS = ("\t", ";", ",", "|")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def read_sheets(path: Path) -> list[Iterable[Grid]]:
+def read_sheets(path: Path) -> list[Iterable[Page]]:
     """For each sheet, the ways to read it, likeliest first. Blank rows are left out."""
     try:
         with path.open("rb") as file:
@@ -51,11 +51,11 @@ def read_sheets(path: Path) -> list[Iterable[Grid]]:
     if signature == _OLD_EXCEL:
         raise InputError("is an xls or a password-protected workbook; save it as xlsx or CSV")
     if signature == b"PK\x03\x04":
-        return [[grid] for grid in _worksheets(path)]
+        return [[page] for page in _worksheets(path)]
     return [_splittings(path)]
 
 
-def _splittings(path: Path) -> Iterator[Grid]:
+def _splittings(path: Path) -> Iterator[Page]:
     text = read_text(path, MAX_BYTES)
     for delimiter in _DELIMITERS:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -63,10 +63,10 @@ def _splittings(path: Path) -> Iterator[Grid]:
             rows = _tidy((reader.line_num, cells) for cells in reader)
         except csv.Error as error:
             raise InputError(f"line {reader.line_num}: {error}") from None
-        yield Grid(rows, "." if delimiter == "," else None)
+        yield Page(rows, "." if delimiter == "," else None)
 
 
-def _worksheets(path: Path) -> list[Grid]:
+def _worksheets(path: Path) -> list[Page]:
     import openpyxl
 
     try:
@@ -76,12 +76,12 @@ def _worksheets(path: Path) -> list[Grid]:
                 > MAX_UNPACKED_BYTES
             ):
                 raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes")
-            grids = []
+            pages = []
             for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
                 sheet.reset_dimensions()  # some programs record them wrongly
                 rows = ([_shown(cell) for cell in row[:MAX_COLUMNS]] for row in sheet.iter_rows())
-                grids.append(Grid(_tidy(enumerate(rows, start=1))))
-            return grids
+                pages.append(Page(_tidy(enumerate(rows, start=1))))
+            return pages
     except InputError:
         raise
     except Exception as error:  # openpyxl has no one error for a damaged file

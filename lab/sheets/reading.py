@@ -1,4 +1,4 @@
-"""From a grid of cells to measurements in SI."""
+"""From a page of cells to measurements in SI."""
 
 import math
 import re
@@ -11,7 +11,7 @@ import numpy as np
 
 from ...cases.errors import InputError
 from ...kernels import Array
-from .cells import Cell, Grid, Percentage, Row, read_sheets
+from .cells import Cell, Page, Percentage, Row, read_sheets
 from .columns import Column, describe, only_column, require_unit
 from .numbers import Notation, split_number
 from .units import Unit, find_unit
@@ -62,17 +62,17 @@ def _is_text(cell: Cell) -> bool:
     return not _is_number(cell) and str(cell).casefold() not in _NO_VALUE
 
 
-def _first_table(grids: Iterable[Grid]) -> tuple[list[Column], list[Row], str | None] | None:
-    found = ((*table, grid.decimal_mark) for grid in grids if (table := _find_table(grid.rows)))
+def _first_table(pages: Iterable[Page]) -> tuple[list[Column], list[Row], str | None] | None:
+    found = ((*table, page.decimal_mark) for page in pages if (table := _find_table(page.rows)))
     return next(found, None)
 
 
-def _find_table(grid: list[Row]) -> tuple[list[Column], list[Row]] | None:
+def _find_table(page: list[Row]) -> tuple[list[Column], list[Row]] | None:
     """The first row that heads both quantities, and the rows below it."""
-    for place, (_, cells) in enumerate(grid[:_HEADER_WITHIN]):
+    for place, (_, cells) in enumerate(page[:_HEADER_WITHIN]):
         if any(map(_is_number, cells)):
             continue
-        headings, body = [str(cell) for cell in cells], grid[place + 1 :]
+        headings, body = [str(cell) for cell in cells], page[place + 1 :]
         below = body[0][1] if body else []
         if any(find_unit(str(cell)) for cell in below) and not any(map(_is_number, below)):
             pairs = zip_longest(headings, below, fillvalue="")

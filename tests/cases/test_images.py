@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import ndimage
 
 from ripstop.cases import Case, InputError, load_case
-from ripstop.cases.calibration import Geometry
+from ripstop.cases.calibration_file import Geometry
 
 FLOW = """
 [gas]

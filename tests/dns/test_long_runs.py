@@ -20,7 +20,7 @@ from ripstop.cases import InputError, RunError, load_case
 from ripstop.dns.run import checkpoints
 from ripstop.processes import cores
 from ripstop.storage import read_result
-from ripstop.storage.checkpoint import read_index
+from ripstop.storage.checkpoint_file import read_index
 
 SETTINGS = ["dns.spacing=[20um, 10um, 10um]", "flow.length=2 mm", "flow.end_time=1 s"]
 CASE = load_case("shock-slot-279", SETTINGS)

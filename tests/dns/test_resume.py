@@ -10,7 +10,7 @@ from ripstop import dns, homogenized
 from ripstop.cases import InputError, load_case
 from ripstop.dns.run import checkpoints, time_loop
 from ripstop.storage import read_result
-from ripstop.storage.checkpoint import read_index
+from ripstop.storage.checkpoint_file import read_index
 
 SETTINGS = ["dns.spacing=[20um, 10um, 10um]", "flow.length=2 mm", "flow.end_time=2 us"]
 CASE = load_case("shock-slot-279", SETTINGS)

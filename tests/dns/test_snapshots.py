@@ -12,8 +12,8 @@ from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 from ripstop import dns
 from ripstop.cases import RunError, load_case
 from ripstop.dns.solver import time_step
-from ripstop.storage.checkpoint import read_index
-from ripstop.storage.snapshot import describe_series
+from ripstop.storage.checkpoint_file import read_index
+from ripstop.storage.snapshot_file import describe_series
 
 SLOT = ["dns.spacing=[20um, 10um, 10um]", "flow.length=2 mm", "flow.end_time=1 us"]
 SQUARE = [

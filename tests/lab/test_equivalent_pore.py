@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ripstop.cases import InputError, load_case
-from ripstop.cases.calibration import shipped_calibration
+from ripstop.cases.calibration_file import shipped_calibration
 from ripstop.homogenized.closures.pore_law import PoreLaw
 from ripstop.lab.equivalent_pore import Family, Sheet
 

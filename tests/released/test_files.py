@@ -17,8 +17,8 @@ from ripstop.cases import Case, load_case
 from ripstop.lab import permeability
 from ripstop.lab.rig.runs import read_runs
 from ripstop.storage import read_result
-from ripstop.storage.checkpoint import read_index
-from ripstop.storage.snapshot import describe_series
+from ripstop.storage.checkpoint_file import read_index
+from ripstop.storage.snapshot_file import describe_series
 from ripstop.verification.records import Record, stored_outcome
 from ripstop.verification.reference_runs import ReferenceRun
 

@@ -6,8 +6,12 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from typer.testing import CliRunner
 
-from ripstop.cases import load_case
+from ripstop import __version__, dns
+from ripstop.cases import Gas, load_case
+from ripstop.cli.app import app
+from ripstop.dns.benchmark.report import Table
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "88330b9.json").read_text("utf-8"))
@@ -69,3 +73,29 @@ def test_released_case_keys_keep_their_choices():
 def test_released_cases_load():
     assert len(RELEASED["cases"]) == 35
     assert all(load_case(name).title for name in RELEASED["cases"])
+
+
+def test_what_released_calls_return_keeps_its_attributes():
+    grid = dns.Grid.uniform([4], [(0, 2)])
+    assert (grid.shape, grid.cells) == ((4,), 4)
+    assert [q[0][1] for q in (grid.faces, grid.centres, grid.widths)] == [0.5, 0.75, 0.5]
+    problem = dns.Problem(
+        grid=grid,
+        gas=Gas(gamma=1.5, gas_constant=1, viscosity=0),
+        boundaries=[(dns.Periodic(), dns.Periodic())],
+        density=2.0,
+        velocity=[3.0],
+        pressure=4.0,
+    )
+    simulation = dns.Simulation(problem, backend="numpy")
+    flow, totals = simulation.flow(), simulation.totals()
+    assert (flow.density[0], flow.velocity[0, 0], flow.pressure[0], flow.solid[0]) == (2, 3, 4, 0)
+    assert (totals.mass, totals.momentum[0], totals.energy) == (4, 12, 34)
+    assert flow._fields[:4] == ("density", "velocity", "pressure", "solid")
+    assert totals._fields[:3] == ("mass", "momentum", "energy")
+    assert Table._fields[:2] == ("title", "rows")
+
+
+def test_the_version_is_still_shown():
+    shown = CliRunner().invoke(app, ["--version"])
+    assert (shown.exit_code, shown.output.split()[-1]) == (0, __version__)

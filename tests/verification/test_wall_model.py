@@ -7,7 +7,7 @@ import pytest
 
 from ripstop import homogenized
 from ripstop.cases import load_case, shipped_names
-from ripstop.cases.calibration import shipped_calibration
+from ripstop.cases.calibration_file import shipped_calibration
 from ripstop.homogenized.closures.pore_law import PoreLaw
 from ripstop.lab import law_fit
 from ripstop.lab.calibration_sweep import sweep

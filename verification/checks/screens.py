@@ -71,7 +71,7 @@ def screen_loss(reynolds: float, cells_per_diameter: int) -> tuple[float, float]
         "dns": {"spacing": [wire / cells_per_diameter] * 3, "max_spacing": wire, "cfl": 1.3},
     }
     result = dns.run(Case.model_validate(tables), threads=1)
-    mass_flux, density = result.summary["mass_flux"], result.profile["density"][0]
+    mass_flux, density = result.history["mass_flux"][-1], result.profile["density"][0]
     # Once the jets have mixed, the pressure has fallen by the drag per area
-    loss = result.summary["drag"] / (mass_flux**2 / (2 * density))
+    loss = result.history["drag"][-1] / (mass_flux**2 / (2 * density))
     return float(mass_flux * gap / _AIR.viscosity), float(loss * _OPEN**2 / (1 - _OPEN**2))

@@ -28,5 +28,5 @@ def poiseuille_resistance(width: float, period: float, thickness: float) -> floa
 
 
 def hasimoto_resistance(width: float, period: float) -> float:
-    """The same for slots in a plate of no thickness, after Hasimoto (1958)."""
+    """The same for slots in a plate of no thickness: Hasimoto (1958), J. Phys. Soc. Japan 13."""
     return -4 * math.pi / (period * math.log(math.cos(math.pi * width / (2 * period))))

@@ -1,6 +1,7 @@
 """The exact Riemann problem of an ideal gas, vacuum included.
 
-The notation is that of Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, chapter 4.
+The notation is that of Toro (2009), Riemann Solvers and Numerical Methods for Fluid Dynamics, third
+edition, Springer, chapter 4.
 """
 
 import math
