@@ -1,6 +1,7 @@
 """The cases that come with the package: the sweeps in `shipped.toml`, and some examples."""
 
 import tomllib
+from fnmatch import fnmatchcase
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -32,8 +33,7 @@ def _catalogue() -> dict[str, dict[str, Any]]:
     for family, sweep in source["sweeps"].items():
         for pore, spacing in sweep["spacing"].items():
             for label, value in sweep["values"].items():
-                entry, by_label = source["pores"][pore], sweep["dns_by_label"]
-                grading = sweep["dns"] | by_label.get(pore, {}) | by_label.get(label, {})
+                entry, grading = source["pores"][pore], _grading(sweep, f"{pore}-{label}")
                 catalogue[f"{family}-{pore}-{label}"] = {
                     "title": sweep["title"].format(value=value, pore=entry["title"]),
                     "gas": sweep["gas"],
@@ -43,3 +43,11 @@ def _catalogue() -> dict[str, dict[str, Any]]:
                     "homogenized": entry.get("homogenized", {}),
                 }
     return catalogue
+
+
+def _grading(sweep: dict[str, Any], name: str) -> dict[str, Any]:
+    keys = dict(sweep["dns"])
+    for pattern, changes in sweep["dns_where"].items():
+        if fnmatchcase(name, pattern):
+            keys |= changes
+    return keys

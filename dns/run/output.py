@@ -71,9 +71,8 @@ class Folder(Output):
 
     def dump(self) -> str:
         try:
-            write_snapshot(
-                self._path / snapshot_file.DUMP, self._solver, self._domain, unfold=False
-            )
+            dump = self._path / snapshot_file.DUMP
+            write_snapshot(dump, self._solver, self._domain, unfold=False)
             path = self._ranks.on_first(lambda: snapshot_file.describe_dump(self._path))
         except RunError as error:
             return f"The flow could not be saved: {error}"
