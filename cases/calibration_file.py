@@ -18,7 +18,8 @@ from .text import read_toml_text
 from .units import Length, Number
 
 THEORY = "theory"
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)
+"""The second adds `law.transmission` and `band`."""
 LARGEST_EXPANSION = 0.5
 """That of a long duct. Any more, and the flow would fall as the downstream pressure does."""
 _MAX_BYTES = 100_000
@@ -42,6 +43,21 @@ class Coefficients(Table):
     history: NotNegative
     history_time: Positive
     jet_length: Positive
+    transmission: NotNegative | None = None
+    """With full accommodation. Without it, molecules are traced through the fabric."""
+
+
+class EquivalentPore(Table):
+    """A straight pore that passes what a test sheet says. Its `law` is on the fabric's own sizes."""
+
+    width: Length
+    porosity: Number
+    law: Coefficients
+
+
+class Band(Table):
+    square: EquivalentPore
+    slot: EquivalentPore
 
 
 class Geometry(Table):
@@ -86,14 +102,23 @@ class Origin(Table):
     version: str = ""
     commit: str = ""
     held_out_error: NotNegative | None = None
+    sheet: str | None = None
 
 
 class Calibration(Table):
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     fabric: Geometry
     law: Coefficients
     range: Range
     origin: Origin = Origin()
+    band: Band | None = None
+
+    def require(self, fabric: Fabric) -> None:
+        if differences := self.fabric.differences(fabric):
+            raise ValueError(
+                f"was made for another fabric, with {'; '.join(differences)}. "
+                "`ripstop calibrate` makes one for this fabric"
+            )
 
     def to_toml(self) -> str:
         heading = "# The pore-resistance law of one fabric. Sizes are in metres.\n"
@@ -121,12 +146,29 @@ def resolve(value: object) -> object:
 def _validated(tables: dict[str, object]) -> Calibration:
     if "format_version" not in tables:
         raise ValueError("format_version is missing; `ripstop calibrate` writes calibrations")
-    if str(version := tables["format_version"]) != str(FORMAT_VERSION):
-        raise ValueError(f"format_version is {version!r}, and this ripstop reads {FORMAT_VERSION}")
+    if (version := str(tables["format_version"])) not in map(str, FORMAT_VERSIONS):
+        raise ValueError(
+            f"format_version is {tables['format_version']!r}, and this ripstop reads up to "
+            f"{FORMAT_VERSIONS[-1]}"
+        )
     try:
-        return Calibration.model_validate(tables | {"format_version": FORMAT_VERSION})
+        return Calibration.model_validate(tables | {"format_version": int(version)})
     except ValidationError as error:
         raise ValueError(explain(error, Calibration)) from None
+
+
+def calibration_of(fabric: Fabric, named: Calibration | str | Path | None) -> Calibration | None:
+    """The one that is named, or else a shipped one. None leaves the law to theory."""
+    if named is None:
+        return shipped_calibration(fabric)
+    try:
+        found = resolve(str(named) if isinstance(named, Path) else named)
+        if not isinstance(found, Calibration):
+            return None
+        found.require(fabric)
+    except ValueError as error:
+        raise InputError(f"calibration: {error}") from None
+    return found
 
 
 def shipped_calibration(fabric: Fabric) -> Calibration | None:

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, Self
 
 import tomli_w
@@ -45,6 +46,15 @@ class Case(Table):
         """The gas upstream and downstream of `flow.jump_position` when the run starts."""
         return self.flow.states(self.gas)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _rarefied_wall_implies_its_closure(cls, tables: Any) -> Any:
+        with suppress(KeyError, TypeError, ValueError):  # The fields report a table that is none
+            if dict(tables["fabric"])["wall"] == "rarefied":
+                settings = {"closure": "pore-resistance"} | tables.get("homogenized", {})
+                return tables | {"homogenized": settings}
+        return tables
+
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
         fabric, flow = self.fabric, self.flow
@@ -77,11 +87,10 @@ class Case(Table):
         settings = self.homogenized
         if not isinstance(settings.calibration, Calibration):
             return self
-        if differences := settings.calibration.fabric.differences(self.fabric):
-            raise ValueError(
-                "homogenized.calibration: was made for another fabric, with "
-                f"{'; '.join(differences)}. `ripstop calibrate` makes one for this fabric"
-            )
+        try:
+            settings.calibration.require(self.fabric)
+        except ValueError as error:
+            raise ValueError(f"homogenized.calibration: {error}") from None
         if settings.closure == "pore-resistance" and settings.porosity is not None:
             raise ValueError("homogenized.porosity: a calibration holds for its own porosity alone")
         return self

@@ -28,14 +28,16 @@ class Fabric(Table):
     pore: Pore = Field(discriminator="shape", description="Shape of the pore, or of the solid")
     period: Length = Field(gt=0, description="Along y and z, m; a weave or a file gives it")
     thickness: Length = Field(gt=0, description="Along x, m; a weave, stack or STL gives it")
-    wall: Literal["no-slip", "slip"] = Field(
-        default="no-slip", description="The gas sticks, or has Maxwell's slip and temperature jump"
+    wall: Literal["no-slip", "slip", "rarefied"] = Field(
+        default="no-slip",
+        description="The gas sticks; has Maxwell's slip and temperature jump; or may be of any "
+        "thinness, in the wall law alone",
     )
     momentum_accommodation: Number = Field(
         default=1.0,
         gt=0,
         le=1,
-        description="Share of molecules that a slip wall scatters diffusely",
+        description="Share of molecules that a slip or rarefied wall scatters diffusely",
     )
     thermal_accommodation: Number = Field(
         default=1.0, gt=0, le=1, description="Share that takes on a slip wall's temperature"

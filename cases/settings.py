@@ -114,7 +114,8 @@ class HomogenizedSettings(Table):
 
     points: Count = Field(default=400, ge=8, le=1_000_000, description="Grid points")
     closure: Literal["flux-body-force", "pore-resistance"] = Field(
-        default="flux-body-force", description="Wall model; naming a calibration picks the second"
+        default="flux-body-force",
+        description="Wall model; a calibration or a rarefied wall picks the second",
     )
     calibration: Annotated[Calibration | Literal["theory"] | None, BeforeValidator(resolve)] = (
         Field(default=None, description='A file from `ripstop calibrate`, or `"theory"`')

@@ -1,6 +1,9 @@
 """`ripstop calibrate`"""
 
 import shlex
+from typing import Annotated, Literal
+
+import typer
 
 from ..cases import load_case
 from .display import number, say, show_table
@@ -14,13 +17,19 @@ _HEADER = ("Run", "", "Reynolds", "Drop / pressure", "Error", "in")
 def calibrate(
     source: CaseSource,
     output: Output,
+    method: Annotated[
+        Literal["dns", "measured", "both"],
+        typer.Option(
+            "--source", help="DNS runs, the --measured sheet alone, or the first corrected by it."
+        ),
+    ] = "dns",
     quick: Quick = False,
     overrides: Overrides = None,
     measured: Measured = None,
     jobs: Jobs = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Fit the pore-resistance wall model to DNS runs of a fabric."""
+    """Fit the pore-resistance wall model to DNS runs of a fabric, or to its test sheet."""
     # The case may already name the file that this command is about to write.
     case = load_case(source, [*(overrides or ()), "homogenized.calibration=default"])
     from .. import lab
@@ -28,11 +37,13 @@ def calibrate(
     from .progress import showing_progress
 
     settings = [word for override in overrides or () for word in ("--set", override)]
+    settings += [] if method == "dns" else ["--source", method, "--measured", str(measured)]
     command = shlex.join(["ripstop", "calibrate", source, *settings, *["--quick"] * quick])
     with showing_progress() as report:
         fit = lab.calibrate(
             case,
             output,
+            source=method,
             quick=quick,
             measured=measured,
             jobs=jobs,
@@ -47,7 +58,7 @@ def calibrate(
             f"{point.reynolds:.1f}",
             f"{point.pressure_drop / point.pressure:.3f}",
             f"{100 * point.error:+.1f} %",
-            "mass flux" if point.kind == "steady" else "drag",
+            "drag" if point.kind == "start-up" else "mass flux",
         )
         for point in fit.points
     ]
@@ -55,11 +66,19 @@ def calibrate(
     say()
     show_table(((name, number(value)) for name, value in fit.coefficients.items()), "<>")
     say()
-    say(
-        f"On held-out runs: mass flux within {100 * fit.held_out_error():.1f} %, "
-        f"start-up drag within {100 * fit.held_out_error('start-up'):.1f} %"
-    )
-    show_jump(fit.jump)
+    if method != "measured":
+        say(
+            f"On held-out runs: mass flux within {100 * fit.held_out_error():.1f} %, "
+            f"start-up drag within {100 * fit.held_out_error('start-up'):.1f} %"
+            + ", before the sheet corrected the law"
+            * (method == "both")
+        )
+    for shape, pore in (fit.band or {}).items():
+        say(
+            f"The sheet's flow is also that of a {shape} {pore['width'] * 1e6:.3g} µm wide, with "
+            f"{pore['porosity']:.2%} open"
+        )
+    show_jump(fit.jump, fit.intrinsic_permeability)
     if factor := fit.thickness_factor:
         say(
             f"The published model does best on this case with thickness_factor = "
@@ -67,4 +86,5 @@ def calibrate(
         )
     path = shlex.quote(f"homogenized.calibration={output / CALIBRATION_FILE}")
     say(f"To use the fit: --set {path}")
+    say("For thin gas: ripstop permeability --source law, with that and --set fabric.wall=rarefied")
     show_match(fit.match, output)

@@ -1,6 +1,6 @@
 """`ripstop permeability`"""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -11,6 +11,7 @@ from .options import CaseSource, Jobs, Output, Overrides, Overwrite
 
 if TYPE_CHECKING:
     from ..lab.porous_jump import PorousJump
+    from ..lab.steady_points import SteadyPoint
 
 Quick = Annotated[
     bool, typer.Option("--quick", help="Extrapolate to the case's grid from two coarser ones.")
@@ -27,6 +28,10 @@ def permeability(
             metavar="PRESSURE", help="A drop across the fabric, like 125 or '2 mbar'; repeatable."
         ),
     ] = None,
+    method: Annotated[
+        Literal["dns", "law"],
+        typer.Option("--source", help="DNS runs, or the case's wall law alone, which is instant."),
+    ] = "dns",
     quick: Quick = False,
     overrides: Overrides = None,
     measured: Measured = None,
@@ -36,13 +41,14 @@ def permeability(
     """Find a fabric's steady velocity against the pressure drop."""
     case = load_case(source, overrides or ())
     from .. import lab
-    from ..lab.permeability import CFM_PER_SQUARE_FOOT
+    from ..lab.steady_points import CFM_PER_SQUARE_FOOT
     from .progress import showing_progress
 
     with showing_progress() as report:
         result = lab.permeability(
             case,
             output,
+            source=method,
             drops=drop,
             quick=quick,
             measured=measured,
@@ -55,7 +61,7 @@ def permeability(
             number(point.pressure_drop),
             *(f"{value:#.4g}" for value in (point.velocity, point.velocity / CFM_PER_SQUARE_FOOT)),
             *(f"{value:#.4g}" for value in (point.reynolds, point.effective_porosity)),
-            "" if point.converged else f"unsteady, ±{50 * point.scatter:.1f} %",
+            _remark(point),
         )
         for point in result.points
     ]
@@ -63,14 +69,22 @@ def permeability(
     say()
     if standard := result.velocity_at_125_pa:
         say(f"At 125 Pa: {standard:#.3g} m/s, or {standard / CFM_PER_SQUARE_FOOT:.4g} ft³/min/ft²")
-    else:
+    elif method == "dns":
         say("For the value at 125 Pa, add --drop 125")
-    show_jump(result.jump)
+    show_jump(result.jump, result.intrinsic_permeability)
     say(f"Table and figure: {output / 'permeability.csv'}, {output / 'permeability.png'}")
     show_match(result.match, output)
 
 
-def show_jump(jump: "PorousJump | None") -> None:
+def _remark(point: "SteadyPoint") -> str:
+    if point.velocity_low and point.velocity_high:
+        return f"square to slot: {point.velocity_low:#.3g} to {point.velocity_high:#.3g} m/s"
+    return "" if point.converged else f"unsteady, ±{50 * point.scatter:.1f} %"
+
+
+def show_jump(jump: "PorousJump | None", intrinsic_permeability: float | None) -> None:
+    if intrinsic_permeability:
+        say(f"Intrinsic permeability, in creeping flow: {intrinsic_permeability:.4g} m²")
     if jump is None:
         say("Darcy and Forchheimer coefficients need at least two drops")
         return

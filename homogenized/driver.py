@@ -9,6 +9,7 @@ import numpy as np
 import psutil
 
 from ..cases import Case, InputError, RunError
+from ..cases.rarefaction import KNUDSEN_LIMITS, mean_free_path, thin_gas_warning, typical_error
 from ..kernels import Array, host_backend
 from ..storage import Result, write_result
 from ..storage.folder import claim_folder
@@ -46,7 +47,7 @@ def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False
         claim_folder(output, overwrite)
 
     history = march(solver, case)
-    for warning in solver.closure.warnings():
+    for warning in [*solver.closure.warnings(), *_of_published_wall(case, history)]:
         logging.getLogger("ripstop").warning("%s", warning)
     summary = common_summary(
         case,
@@ -72,6 +73,17 @@ def march(solver: Solver, case: Case) -> dict[str, Array]:
                 solver.step(end_time)
             rows.append(diagnostics.sample(solver, station))
     return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+
+
+def _of_published_wall(case: Case, history: dict[str, Array]) -> Iterator[str]:
+    """The published closure has no slip, whatever the case says."""
+    if case.homogenized.closure != "flux-body-force" or not case.fabric.porosity:
+        return
+    pressures = history["pressure_upstream"][-1], history["pressure_downstream"][-1]
+    knudsen = mean_free_path(case, *pressures) / min(case.fabric.pore_size)
+    if knudsen > KNUDSEN_LIMITS["no-slip"]:
+        warning = thin_gas_warning(knudsen, "no-slip", typical_error(case, "no-slip", *pressures))
+        yield f"{warning} The published closure's own error comes on top of that."
 
 
 def _check_memory(points: int) -> None:

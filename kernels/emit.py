@@ -21,6 +21,9 @@ _MASK_OPERATIONS = {"less", "at_most", "both", "either", "invert"}
 class Emitter:
     """Writes each distinct expression once, just before its first use."""
 
+    types = ("real", "mask")
+    constant = "splat({})"
+
     def __init__(self, read: Callable[[Load], str]) -> None:
         self.read = read
         self._lines: list[str] = []
@@ -31,7 +34,7 @@ class Emitter:
         """Code for all that `values` need and that is the same in every cell."""
         for node in walk(values):
             if node.uniform:
-                self._name(node)
+                self.name(node)
         return self._take()
 
     def block(self, assignments: Iterable[tuple[str, Value]]) -> str:
@@ -46,13 +49,13 @@ class Emitter:
     def _scope(self, assignments: Iterable[tuple[str, Value]]) -> None:
         self._known = self._known.new_child()
         self._lines.append("{")
-        statements = [statement.format(self._name(value)) for statement, value in assignments]
+        statements = [statement.format(self.name(value)) for statement, value in assignments]
         self._lines += [*statements, "}"]
         self._known = self._known.parents
 
-    def _name(self, value: Value) -> str:
+    def name(self, value: Value) -> str:
         if not isinstance(value, Node):
-            return f"splat({_literal(value)})"
+            return self.constant.format(_literal(value))
         if value not in self._known:
             self._known[value] = self._define(value)
         return str(self._known[value])
@@ -61,20 +64,20 @@ class Emitter:
         if isinstance(node, Fork):
             return self._fork(node)
         if node.operation == "pick":
-            return f"{self._name(node.operands[0])}_{node.operands[1]}"
-        text = self._expression(node)
+            return f"{self.name(node.operands[0])}_{node.operands[1]}"
+        text = self.expression(node)
         if text not in self._known:
             name = self._known[text] = f"v{next(self._counter)}"
-            kind = "mask" if node.operation in _MASK_OPERATIONS else "real"
+            kind = self.types[node.operation in _MASK_OPERATIONS]
             self._lines.append(f"const {kind} {name} = {text};")
         return str(self._known[text])
 
-    def _expression(self, node: Node) -> str:
+    def expression(self, node: Node) -> str:
         if isinstance(node, Load):
             return self.read(node)
         if isinstance(node, Parameter):
             return f"splat(number{node.index})"
-        names = [self._name(operand) for operand in node.operands]
+        names = [self.name(operand) for operand in node.operands]
         if node.operation.isidentifier():
             return f"{node.operation}({', '.join(names)})"
         if node.operation in "+*":
@@ -82,7 +85,7 @@ class Emitter:
         return f" {node.operation} ".join(names) if names[1:] else f"-{names[0]}"
 
     def _fork(self, fork: Fork) -> str:
-        needed, name = self._name(fork.needed), f"f{next(self._counter)}"
+        needed, name = self.name(fork.needed), f"f{next(self._counter)}"
         results = [f"{name}_{index}" for index in range(len(fork.general))]
         statements = [result + " = {};" for result in results]
         self._lines += [f"real {', '.join(results)};", f"if (RARELY({needed})) {{ FORGET;"]

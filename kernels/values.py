@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -107,15 +108,24 @@ def _apply(operation: str, on_arrays: Callable[..., Value], *operands: Value) ->
     return result if result.ndim else result.item()
 
 
+# Plain floats go first, since NumPy takes twenty times as long over one number.
+
+
 def sqrt(value: Value) -> Value:
+    if type(value) is float and value >= 0:
+        return math.sqrt(value)
     return _apply("root", np.sqrt, value)
 
 
 def minimum(first: Value, second: Value) -> Value:
+    if type(first) is float and type(second) is float:
+        return first if first < second else second
     return _apply("smaller", np.minimum, first, second)
 
 
 def maximum(first: Value, second: Value) -> Value:
+    if type(first) is float and type(second) is float:
+        return first if first > second else second
     return _apply("larger", np.maximum, first, second)
 
 

@@ -23,7 +23,7 @@ _INERTIAL_TIMES, _SOUND_CROSSINGS = 5, 8
 
 def sweep(case: Case, factors: tuple[int, ...]) -> tuple[list[Job], list[bool]]:
     """The jobs, and which of them the fit may not see."""
-    law = PoreLaw(case.gas, case.fabric)
+    law = PoreLaw(case.gas, case.fabric, "theory")
     jobs: list[Job] = []
     held_out: list[bool] = []
     for role in ("fitted", "held out"):

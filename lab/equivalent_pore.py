@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..cases import Case, Fabric, InputError, load_case
-from ..cases.calibration_file import shipped_calibration
+from ..cases.calibration_file import Coefficients, shipped_calibration
 from ..homogenized.closures.pore_law import PoreLaw
 from ..homogenized.closures.pore_theory import theory
 from ..kernels import Array
@@ -75,9 +75,7 @@ class Sheet:
     def velocity(self, law: PoreLaw, drops: Array) -> Array:
         pressure, temperature = set_up.upstream_conditions(self.case)
         density = self.case.initial_states()[0].density
-        return np.array(
-            [law.steady_flux(pressure, temperature, pressure - d) / density for d in drops]
-        )
+        return np.asarray(law.steady_flux(pressure, temperature, pressure - drops) / density)
 
     def misfit(self, velocities: Array) -> Array:
         """Along the last axis. Rows count by their uncertainty, if all have one."""
@@ -96,7 +94,10 @@ class Family:
         pores = [load_case(f"drop-{name}-100").fabric for name in _PAPER_PORES]
         fabrics = [_resized(pore, fabric) for pore in pores]
         self.aspects = [max(f.pore_size) / min(f.pore_size) for f in fabrics]
-        self._laws = [_carried_over(sheet.case, *pair) for pair in zip(pores, fabrics, strict=True)]
+        self._laws = [
+            PoreLaw(sheet.case.gas, wanted, carried_over(fitted, wanted))
+            for fitted, wanted in zip(pores, fabrics, strict=True)
+        ]
 
     def velocity(self, aspects: Sequence[float] | Array, drops: Array) -> Array:
         """Indexed [aspect, drop], by a monotone cubic through the four pores in logarithms."""
@@ -128,13 +129,13 @@ def _resized(pore: Fabric, like: Fabric) -> Fabric:
     return Fabric.model_validate(walls | {"pore": shape})
 
 
-def _carried_over(case: Case, fitted: Fabric, wanted: Fabric) -> PoreLaw:
+def carried_over(fitted: Fabric, wanted: Fabric) -> Coefficients:
     """The shipped fit, changed as theory says that the change of size changes it."""
     old, new = (theory(fabric, fabric.porosity) for fabric in (fitted, wanted))
     calibration = shipped_calibration(fitted)
     law = calibration.law if calibration else old
     scaled = {
         key: getattr(law, key) * getattr(new, key) / getattr(old, key)
-        for key in ("viscous", "inertial")
+        for key in ("viscous", "inertial", "discharge", "inertance")
     }
-    return PoreLaw(case.gas, wanted, law.model_copy(update=scaled))
+    return law.model_copy(update=scaled)

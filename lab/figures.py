@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..cases import Case
 from ..drawing.curve import Curve
 from ..drawing.style import COLOURS, line_style, plain_title
 from ..kernels import Array
+from .rig.set_up import upstream_conditions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,45 +36,51 @@ class History(NamedTuple):
     modelled: Array
 
 
-def permeability_figure(curves: Sequence[Curve], density: float, title: str) -> Figure:
+class Band(NamedTuple):
+    drops: Array
+    lowest: Array
+    highest: Array
+
+
+def permeability_figure(curves: Sequence[Curve], case: Case, band: Band | None = None) -> Figure:
     """Velocity against drop: as points where a curve has error bars, and else as a line."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(8.5, 4.2))
-    flow, porosity = figure.subplots(1, 2, sharex=True)
+    figure, density = Figure(figsize=(8.5, 4.2)), case.initial_states()[0].density
+    viscosity = case.gas.viscosity_at(upstream_conditions(case)[1])
+    flow, porosity = figure.subplots(1, 2)
+
+    def panels(drops: Array) -> list[tuple[Axes, Array, Array]]:
+        """Each one's abscissae, and the factor on velocities."""
+        ideal = np.sqrt(2 * drops / density)
+        return [
+            (flow, drops, np.ones_like(drops)),
+            (porosity, density * ideal / viscosity, 1 / ideal),
+        ]
+
     for index, curve in enumerate(curves):
-        label, drops, velocities, bars = (
-            curve.label,
-            np.array(curve.x),
-            np.array(curve.y),
-            curve.y_bars,
-        )
-        colour, marker = COLOURS[index % len(COLOURS)], _MARKERS[index % len(_MARKERS)]
-        for axes, scale in ((flow, 1.0), (porosity, np.sqrt(density / (2 * drops)))):
-            if bars is None:
-                axes.plot(
-                    drops,
-                    velocities * scale,
-                    label=label,
-                    zorder=1,
-                    **line_style(index - 1) | {"color": colour},
-                )
+        style: dict[str, Any] = {"color": COLOURS[index % len(COLOURS)], "label": curve.label}
+        for axes, x, scale in panels(np.array(curve.x)):
+            if curve.y_bars is None:
+                axes.plot(x, scale * curve.y, zorder=1, **line_style(index - 1) | style)
             else:
-                axes.errorbar(
-                    drops,
-                    velocities * scale,
-                    np.array(bars) * scale,
-                    fmt=marker,
-                    color=colour,
-                    label=label,
-                )
-    flow.set(yscale="log", ylabel="Velocity upstream (m/s)")
-    porosity.set(ylabel="Effective porosity", ylim=(0, None))
+                marker = _MARKERS[index % len(_MARKERS)]
+                axes.errorbar(x, scale * curve.y, scale * curve.y_bars, fmt=marker, **style)
+    if band:
+        style = {"color": COLOURS[0], "label": "From a square pore to a slot"}
+        for axes, x, scale in panels(band.drops):
+            axes.fill_between(
+                x, scale * band.lowest, scale * band.highest, alpha=0.2, lw=0, **style
+            )
+    flow.set(xscale="log", xlabel="Pressure drop across the fabric (Pa)")
+    flow.set(yscale="log", ylabel="Velocity upstream, u (m/s)")
+    porosity.set(xscale="log", xlabel="Unit Reynolds number, ρ U / μ (1/m), with U = √(2 Δp / ρ)")
+    porosity.set(ylabel="Effective porosity, u / U", ylim=(0, None))
     for axes in (flow, porosity):
-        axes.set(xscale="log", xlabel="Pressure drop across the fabric (Pa)")
         _finish(axes)
     figure.legend(*flow.get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    figure.suptitle(plain_title(f"Steady flow through the fabric of: {title}" if title else ""))
+    title = f"Steady flow through the fabric of: {case.title}" if case.title else ""
+    figure.suptitle(plain_title(title))
     return figure
 
 
@@ -80,7 +88,7 @@ def calibration_figure(residuals: Sequence[Residuals], histories: Sequence[Histo
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8.5, 4.6))
-    steady, starting = figure.subplots(1, 2)
+    steady, *others = figure.subplots(1, 2 if histories else 1, squeeze=False)[0]
     steady.axhline(0, color="black", lw=0.8)
     for index, (label, held_out, reynolds, errors) in enumerate(residuals):
         colour, fill = COLOURS[index // 2], "none" if held_out else "full"
@@ -88,13 +96,14 @@ def calibration_figure(residuals: Sequence[Residuals], histories: Sequence[Histo
             percent, marker = 100 * np.array(errors), _MARKERS[index // 2]
             steady.plot(reynolds, percent, marker, color=colour, fillstyle=fill, label=label)
     steady.set(title="Steady flow", xscale="log", xlabel="Reynolds number of the pore")
-    steady.set(ylabel="Mass flux of the law, against the DNS (%)")
-    for colour, (label, times, resolved, modelled) in zip(COLOURS, histories, strict=False):
-        starting.plot(1e6 * times, resolved, "o", color=colour, label=label)
-        starting.plot(1e6 * times, modelled, color=colour)
-    starting.set(title="Start-ups: DNS (points) and law (lines)", xlabel="Time (µs)")
-    starting.set(ylabel="Drag over the initial jump", xlim=(0, None), ylim=(0, None))
-    for axes in (steady, starting):
+    steady.set(ylabel="Error of the law's mass flux (%)")
+    for starting in others:
+        for colour, (label, times, resolved, modelled) in zip(COLOURS, histories, strict=False):
+            starting.plot(1e6 * times, resolved, "o", color=colour, label=label)
+            starting.plot(1e6 * times, modelled, color=colour)
+        starting.set(title="Start-ups: DNS (points) and law (lines)", xlabel="Time (µs)")
+        starting.set(ylabel="Drag over the initial jump", xlim=(0, None), ylim=(0, None))
+    for axes in (steady, *others):
         _finish(axes)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, fontsize="small")
     return figure
@@ -109,5 +118,5 @@ def _finish(axes: Axes) -> None:
         if axis.get_scale() == "log":
             low, high = axis.get_view_interval()
             axis.set_major_locator(LogLocator(subs=(1, 3) if high < 1000 * low else (1,)))
-            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
             axis.set_minor_formatter(NullFormatter())

@@ -25,7 +25,7 @@ the runs leave open."""
 def fit(case: Case, runs: Sequence[Run]) -> Coefficients:
     """The steady coefficients first, and then the others on the start-ups."""
     slipping = case.fabric.wall == "slip"
-    found = PoreLaw(case.gas, case.fabric).coefficients
+    found = PoreLaw(case.gas, case.fabric, "theory").coefficients
     share = rounded(found.duct_share or 0.0, 4)
     found = found.model_copy(update={"duct_share": share} if slipping else _WITHOUT_SLIP)
     for kind, names in (("steady", _STEADY + ("slip",) * slipping), ("start-up", _UNSTEADY)):

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from .. import __version__
-from ..cases import Case
+from ..cases import Case, InputError
 from ..storage.folder import claim_folder, prepare_folder, refuse_to_replace, release_folder
 
 _FORMAT_VERSION = 1
@@ -34,3 +34,8 @@ def holding(
 def as_json(case: Case, contents: Mapping[str, object]) -> bytes:
     header = {"format_version": _FORMAT_VERSION, "version": __version__}
     return (json.dumps({**header, **contents, "case": case.to_toml()}, indent=2) + "\n").encode()
+
+
+def require_one_of(source: str, sources: Sequence[str]) -> None:
+    if source not in sources:
+        raise InputError(f"source: must be {' or '.join(map(repr, sources))}, not {source!r}")

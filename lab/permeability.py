@@ -3,75 +3,73 @@
 import logging
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ..cases import Case, InputError
-from ..cases.units import PRESSURE
+from ..cases import Case
 from ..drawing.curve import Curve
 from ..drawing.style import FORMATS, figure_style, render
-from ..homogenized.closures.pore_law import PoreLaw
+from ..homogenized import PoreLaw
+from ..homogenized.closures.doubts import doubts, of_wall
 from ..kernels import Array
 from ..storage.atomic import write_files
 from ..storage.spreadsheet import as_csv
 from .calibration_sweep import rounded
 from .equivalent_pore import Family, Match, Sheet
-from .figures import permeability_figure
-from .output import as_json, holding
-from .porous_jump import EXPORT_FILES, PorousJump, exports, fit_jump, jump_flux
+from .exports import EXPORT_FILES, write_exports
+from .figures import Band, permeability_figure
+from .output import as_json, holding, require_one_of
+from .porous_jump import PorousJump, fit_jump, jump_flux
 from .rig import set_up
 from .rig.runs import Job, Progress, Run, carry_out
 from .sheet_overlay import MEASURED_FILES, overlay_files
+from .steady_points import (
+    CFM_PER_SQUARE_FOOT,
+    STANDARD_DROP,
+    SteadyPoint,
+    chosen_drops,
+    creeping_permeability,
+    flow_curve,
+    points_of_law,
+    steady_point,
+)
 
-STANDARD_DROP = 125.0
-CFM_PER_SQUARE_FOOT = 0.3048 / 60
-"""In m/s."""
-
-_LAB_DROPS = (10.0, 25.0, 60.0, STANDARD_DROP, 250.0, 500.0, 1000.0, 2000.0)
 _NEAR = 2.5  # points within this factor of the standard drop may be interpolated to it
-_THIN_GAS = 2e4  # Pa; below it the drops are shares of the pressure
-_THIN_GAS_SHARES = (0.02, 0.05, 0.1, 0.2, 0.35, 0.7)
 _SIMILAR_SHARE = 0.04  # of the pressure: a drop that is still nearly incompressible
 _LOWEST_ACOUSTIC_REYNOLDS = 30.0  # below it viscosity sets the time step, and nothing is gained
+_NEARLY_CREEPING = 0.1  # the most of the slowest point's drop that the law may take out as inertia
 _FILES = (*(f"permeability.{suffix}" for suffix in ("json", "csv", *FORMATS)), *EXPORT_FILES)
 _HEADER = (
     *("pressure drop (Pa)", "velocity (m/s)", "mass flux (kg/m² s)", "Reynolds number"),
-    *("effective porosity", "converged", "scatter"),
+    *("effective porosity", "converged", "scatter", "unit Reynolds number (1/m)", "Knudsen number"),
+    *("lowest velocity (m/s)", "highest velocity (m/s)"),
 )
 
 
 @dataclass(frozen=True)
-class SteadyPoint:
-    """`velocity` is upstream, and `effective_porosity` is it over √(2 Δp / ρ).
-
-    A point that has not `converged` is a mean over time, with the relative range `scatter`.
-    """
-
-    pressure_drop: float
-    velocity: float
-    mass_flux: float
-    reynolds: float
-    effective_porosity: float
-    converged: bool
-    scatter: float
-
-
-@dataclass(frozen=True)
 class Permeability:
-    """`velocity_at_125_pa` is None unless a point is at that drop, or near it on both sides."""
+    """`velocity_at_125_pa` is None unless a point is at that drop, or near it on both sides.
+
+    `intrinsic_permeability` is μ u t / Δp in creeping flow with no slip, in m². The DNS gives it
+    only if one of its points is slow enough.
+    """
 
     points: tuple[SteadyPoint, ...]
     jump: PorousJump | None
     velocity_at_125_pa: float | None
     match: Match | None = None
+    intrinsic_permeability: float | None = None
+    source: str = "dns"
+    warnings: tuple[str, ...] = ()
 
 
 def permeability(
     case: Case,
     output: str | Path | None = None,
     *,
+    source: str = "dns",
     drops: Sequence[float | str] | None = None,
     measured: str | Path | None = None,
     quick: bool = False,
@@ -81,65 +79,52 @@ def permeability(
 ) -> Permeability:
     """Find the steady flow through the case's fabric at each of `drops`, in Pa or with a unit.
 
-    The gas upstream is the case's. `quick` extrapolates to the case's grid from two coarser ones.
-    Runs that the folder `output` holds are not repeated. `jobs` runs go at once. `measured`
-    names a test sheet to compare with, which gives the result its `match`.
+    The gas upstream is the case's. The `source` is "dns", or "law" for the case's wall law alone.
+    `quick` extrapolates to the case's grid from two coarser ones. Runs that the folder `output`
+    holds are not repeated. `jobs` runs go at once. `measured` names a test sheet to compare with,
+    which gives the result its `match`.
     """
-    set_up.require_testable(case)
+    require_one_of(source, ("dns", "law"))
+    pressure, temperature = set_up.upstream_conditions(case)
+    if source == "dns":
+        set_up.require_testable(case)
+        law = PoreLaw(case.gas, case.fabric, "theory")
+        wanted = chosen_drops(case, drops, 1 - set_up.lowest_pressure_ratio(case))
+    else:
+        set_up.require_resistance(case)
+        law, wanted = PoreLaw.of(case), chosen_drops(case, drops, 1.0)
     sheet = None if measured is None else Sheet(case, measured)
-    wanted = _default_drops(case) if drops is None else _checked(case, drops)
-    law, factors = PoreLaw(case.gas, case.fabric), set_up.grid_factors(case, quick)
-    pending = [Job("steady", _similar_case(case, law, drop), factors) for drop in wanted]
+    state = (pressure, temperature, pressure - np.array(wanted))
     with holding(output, (*_FILES, *MEASURED_FILES), "a permeability test", overwrite) as folder:
-        runs = carry_out(pending, folder, jobs, progress)
-        points = tuple(_point(case, law, *pair) for pair in zip(wanted, runs, strict=True))
-        pressure, temperature = set_up.upstream_conditions(case)
+        if source == "dns":
+            factors = set_up.grid_factors(case, quick)
+            pending = [Job("steady", _similar_case(case, law, drop), factors) for drop in wanted]
+            runs = carry_out(pending, folder, jobs, progress)
+            points = tuple(_point(case, law, *pair) for pair in zip(wanted, runs, strict=True))
+            warnings = [*_unsettled(points), *of_wall(law, *state)]
+        else:
+            points, warnings = points_of_law(case, law, wanted), doubts(law, *state)
         fluxes = [point.mass_flux for point in points]
-        jump = fit_jump(case.gas, case.fabric.thickness, temperature, pressure, wanted, fluxes)
-        standard = float(_velocities(case, law, points, [STANDARD_DROP])[0])
-        near = [drop for drop in wanted if 1 / _NEAR <= drop / STANDARD_DROP <= _NEAR]
-        spanned = bool(near) and near[0] <= STANDARD_DROP <= near[-1]
         match = Family(sheet).match(_velocities(case, law, points, sheet.drops)) if sheet else None
-        result = Permeability(points, jump, standard if spanned else None, match)
+        result = Permeability(
+            points,
+            fit_jump(case.gas, case.fabric.thickness, temperature, pressure, wanted, fluxes),
+            _at_standard_drop(case, law, points, anywhere=source == "law"),
+            match,
+            creeping_permeability(law) if source == "law" else _creeping(case, law, points[0]),
+            source,
+            tuple(warnings),
+        )
         if folder:
             _write(case, result, folder)
+            write_exports(
+                folder, flow_curve(case, points, result.jump), law if source == "law" else None
+            )
         if folder and sheet and match:
             write_files(overlay_files(sheet, match, _curves(case, result)[:1], folder))
-    for point in points:
-        if not point.converged:
-            logging.getLogger("ripstop").warning(
-                "the flow at %g Pa did not settle; its value is a mean, over a range of %.1f %%",
-                *(point.pressure_drop, 100 * point.scatter),
-            )
+    for warning in warnings:
+        logging.getLogger("ripstop").warning("%s", warning)
     return result
-
-
-def _largest_drop(case: Case) -> float:
-    return set_up.upstream_conditions(case)[0] * (1 - set_up.lowest_pressure_ratio(case))
-
-
-def _default_drops(case: Case) -> list[float]:
-    pressure, _ = set_up.upstream_conditions(case)
-    thin = {STANDARD_DROP, *(rounded(share * pressure, 2) for share in _THIN_GAS_SHARES)}
-    drops = _LAB_DROPS if pressure >= _THIN_GAS else sorted(thin)
-    return [drop for drop in drops if drop <= _largest_drop(case)]
-
-
-def _checked(case: Case, drops: Sequence[float | str]) -> list[float]:
-    if isinstance(drops, str) or len(drops) == 0:
-        raise InputError("drops must be a list of at least one pressure")
-    try:
-        values = sorted(set(map(PRESSURE.to_si, drops)))
-    except ValueError as error:
-        raise InputError(f"drop: {error}") from None
-    pressure, _ = set_up.upstream_conditions(case)
-    for drop in values:
-        if not 1e-9 * pressure <= drop <= _largest_drop(case):
-            raise InputError(
-                f"drop: {drop:g} Pa is not between {1e-9 * pressure:.3g} and "
-                f"{_largest_drop(case):.5g} Pa, which is what {pressure:g} Pa upstream allows"
-            )
-    return values
 
 
 def _similar_case(case: Case, law: PoreLaw, drop: float) -> Case:
@@ -159,20 +144,39 @@ def _point(case: Case, law: PoreLaw, drop: float, run: Run) -> SteadyPoint:
     # The law takes out what little compressibility the similar run added.
     similar = law.steady_flux(run.pressure, temperature, run.pressure - run.pressure_drop)
     mass_flux = run.mass_flux[0] / similar * law.steady_flux(pressure, temperature, pressure - drop)
-    density = _density(case)
-    return SteadyPoint(
-        pressure_drop=drop,
-        velocity=mass_flux / density,
-        mass_flux=mass_flux,
-        reynolds=law.reynolds(mass_flux, temperature),
-        effective_porosity=mass_flux / math.sqrt(2 * density * drop),
-        converged=run.converged,
-        scatter=run.scatter,
-    )
+    point = steady_point(case, law, drop, mass_flux)
+    return replace(point, converged=run.converged, scatter=run.scatter)
 
 
-def _density(case: Case) -> float:
-    return case.initial_states()[0].density
+def _unsettled(points: Sequence[SteadyPoint]) -> list[str]:
+    return [
+        f"the flow at {point.pressure_drop:g} Pa did not settle; its value is a mean, over a range "
+        f"of {100 * point.scatter:.1f} %"
+        for point in points
+        if not point.converged
+    ]
+
+
+def _at_standard_drop(
+    case: Case, law: PoreLaw, points: Sequence[SteadyPoint], *, anywhere: bool
+) -> float | None:
+    near = [
+        p.pressure_drop for p in points if 1 / _NEAR <= p.pressure_drop / STANDARD_DROP <= _NEAR
+    ]
+    spanned = anywhere or (bool(near) and near[0] <= STANDARD_DROP <= near[-1])
+    if not spanned or set_up.upstream_conditions(case)[0] < STANDARD_DROP:
+        return None
+    return float(_velocities(case, law, points, [STANDARD_DROP])[0])
+
+
+def _creeping(case: Case, law: PoreLaw, slowest: SteadyPoint) -> float | None:
+    """The law takes out what inertia, compression and slip the slowest point has."""
+    pressure, temperature = set_up.upstream_conditions(case)
+    drop, tiny = slowest.pressure_drop, 1e-6 * slowest.pressure_drop
+    flux, slow = law.steady_flux(pressure, temperature, pressure - np.array([drop, tiny]))
+    if flux / drop < (1 - _NEARLY_CREEPING) * slow / tiny:
+        return None
+    return float(creeping_permeability(law) * slowest.mass_flux / flux)
 
 
 def _velocities(
@@ -180,36 +184,37 @@ def _velocities(
 ) -> Array:
     """Between and beyond the points, the law gives the curve's shape."""
     pressure, temperature = set_up.upstream_conditions(case)
-    known, wanted = [point.pressure_drop for point in points], list(drops)
+    known, wanted = np.array([point.pressure_drop for point in points]), np.array(list(drops))
     at_known, at_wanted = (
-        [law.steady_flux(pressure, temperature, pressure - drop) for drop in some]
-        for some in (known, wanted)
+        law.steady_flux(pressure, temperature, pressure - some) for some in (known, wanted)
     )
     ratios = np.divide([point.velocity for point in points], at_known)
     return np.asarray(np.interp(np.log(wanted), np.log(known), ratios) * at_wanted)
 
 
 def _write(case: Case, result: Permeability, folder: Path) -> None:
-    standard = result.velocity_at_125_pa
+    standard, points = result.velocity_at_125_pa, result.points
     contents = asdict(result) | {
         "cfm_per_ft2_at_125_pa": standard and standard / CFM_PER_SQUARE_FOOT
     }
+    limits = [(p.pressure_drop, p.velocity_low, p.velocity_high) for p in points if p.velocity_low]
+    columns = len(_HEADER) if limits else -2
     files = {
         "permeability.json": as_json(case, contents),
-        "permeability.csv": as_csv(_HEADER, map(astuple, result.points)),
-        **(exports(result.jump) if result.jump else {}),
+        "permeability.csv": as_csv(_HEADER[:columns], (astuple(p)[:columns] for p in points)),
     }
     with figure_style():
-        figure = permeability_figure(_curves(case, result), _density(case), case.title)
-        images = render(figure, folder / "permeability")
+        band = Band(*np.array(limits, dtype=float).T) if limits else None
+        images = render(
+            permeability_figure(_curves(case, result), case, band), folder / "permeability"
+        )
     write_files({folder / name: data for name, data in files.items()} | images)
-    for stale in set(EXPORT_FILES) - set(files):
-        (folder / stale).unlink(missing_ok=True)
 
 
 def _curves(case: Case, result: Permeability) -> list[Curve]:
+    steady = "DNS, steady" if result.source == "dns" else f"Wall law, {case.fabric.wall}"
     curves = []
-    for label, converged in (("DNS, steady", True), ("DNS, mean of an unsteady flow", False)):
+    for label, converged in ((steady, True), ("DNS, mean of an unsteady flow", False)):
         chosen = [point for point in result.points if point.converged == converged]
         rows = [(p.pressure_drop, p.velocity, p.velocity * p.scatter / 2) for p in chosen]
         if rows:
@@ -219,5 +224,6 @@ def _curves(case: Case, result: Permeability) -> list[Curve]:
         pressure, temperature = set_up.upstream_conditions(case)
         drops = np.geomspace(result.points[0].pressure_drop, result.points[-1].pressure_drop)
         fluxes = jump_flux(result.jump, case.gas, temperature, pressure, drops)
-        curves.append(Curve.of("Darcy-Forchheimer fit", drops, fluxes / _density(case)))
+        density = case.initial_states()[0].density
+        curves.append(Curve.of("Darcy-Forchheimer fit", drops, fluxes / density))
     return curves

@@ -1,4 +1,4 @@
-"""Darcy and Forchheimer's two coefficients, and the forms in which CFD codes take them."""
+"""Darcy and Forchheimer's two coefficients."""
 
 from dataclasses import dataclass
 
@@ -31,8 +31,6 @@ def fit_jump(
     mass_flux: ArrayLike,
 ) -> PorousJump | None:
     """From steady points, computed or measured. None if there are fewer than two."""
-    from scipy.optimize import nnls
-
     pressure, drop, mass_flux = np.broadcast_arrays(pressure, drop, mass_flux)
     if np.unique(mass_flux).size < 2:
         return None
@@ -40,9 +38,16 @@ def fit_jump(
     terms = np.array([gas.viscosity_at(temperature) * velocity, mass_flux * velocity / 2])
     shares = (terms * thickness / drop).T
     scale = shares.max(axis=0)
-    darcy, forchheimer = (nnls(shares / scale, np.ones(len(drop)))[0] / scale).tolist()
+    darcy, forchheimer = (_not_negative(shares / scale) / scale).tolist()
     error = float(np.abs(shares @ [darcy, forchheimer] - 1).max())
     return PorousJump(darcy, forchheimer, thickness, error)
+
+
+def _not_negative(terms: Array) -> Array:
+    """The weights of the two columns whose sum is nearest to 1. SciPy is slow to import."""
+    both: Array = np.linalg.lstsq(terms, np.ones(len(terms)))[0]
+    alone = np.diag(terms.sum(axis=0) / (terms**2).sum(axis=0))
+    return both if both.min() >= 0 else min(alone, key=lambda w: ((terms @ w - 1) ** 2).sum())
 
 
 def jump_flux(
@@ -53,30 +58,3 @@ def jump_flux(
     viscous = jump.darcy * gas.viscosity_at(temperature)
     flux: Array = 2 * push / (viscous + np.sqrt(viscous**2 + 2 * jump.forchheimer * push))
     return flux
-
-
-def exports(jump: PorousJump) -> dict[str, bytes]:
-    """By file name."""
-    note = f"Fitted by ripstop; off by up to {100 * jump.error:.1f} % in dp. Not for choked flow."
-    openfoam = f"""\
-// dp = -(D mu U + 0.5 I rho U^2) length. {note}
-// Use these entries for both patches of the cyclic baffle in 0/p.
-type            porousBafflePressure;
-patchType       cyclic;
-D               {jump.darcy:.6g};
-I               {jump.forchheimer:.6g};
-length          {jump.thickness:.6g};
-uniformJump     false;
-jump            uniform 0;
-value           $internalField;
-"""
-    fluent = f"""\
-dp = -(mu v / alpha + 0.5 C2 rho v^2) dm. {note}
-Face Permeability (alpha), m^2:       {1 / jump.darcy if jump.darcy else 1e10:.6g}
-Porous Medium Thickness (dm), m:      {jump.thickness:.6g}
-Pressure-Jump Coefficient (C2), 1/m:  {jump.forchheimer:.6g}
-"""
-    return dict(zip(EXPORT_FILES, (openfoam.encode(), fluent.encode()), strict=True))
-
-
-EXPORT_FILES = ("openfoam-porousBafflePressure.txt", "fluent-porous-jump.txt")

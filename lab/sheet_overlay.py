@@ -58,7 +58,7 @@ def overlay_files(
     case, family = sheet.case, Family(sheet)
     curves = [*overlay_curves(sheet, family, match), *own]
     with figure_style():
-        figure = permeability_figure(curves, case.initial_states()[0].density, case.title)
+        figure = permeability_figure(curves, case)
         images = render(figure, folder / "measured")
     return images | {
         folder / "measured.json": as_json(case, {"sheet": sheet.name, **asdict(match)}),

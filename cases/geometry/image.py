@@ -15,6 +15,7 @@ from ..shapes import Image
 from .image_file import read_image
 from .segmentation import segment
 from .solid import Mask, Side, Survey, centres
+from .voxel_surface import voxel_surface
 from .voxels import changes, figures, is_boxes, repeats, smooth_distance, wrapping
 
 _AS_XYZ = {"pages": (0, 2, 1), "rows": (1, 2, 0), "columns": (2, 1, 0)}
@@ -75,6 +76,9 @@ class ImageSolid:
         index = np.unravel_index(skin[:: len(skin) // _MOST_WITNESSES + 1], self._solid.shape)
         places = (centres(n * self._image.voxel, n) for n in self._solid.shape)
         return np.column_stack([place[i] for place, i in zip(places, index, strict=True)])
+
+    def triangles(self, size: tuple[float, float, float]) -> Array:
+        return voxel_surface(self._solid, size, None if self._is_boxes else self.distance)
 
     @cached_property
     def _is_boxes(self) -> bool:

@@ -46,6 +46,9 @@ class Solid(Protocol):
     def witnesses(self) -> Array:
         """Points on every part of the solid, however thin, indexed [point, axis]."""
 
+    def triangles(self, size: tuple[float, float, float]) -> Array:
+        """Its surface in a period of this size, indexed [triangle, corner, axis]."""
+
 
 def centres(length: float, cells: int) -> Array:
     return (np.arange(cells) + 0.5 - cells / 2) * (length / cells)
@@ -54,3 +57,8 @@ def centres(length: float, cells: int) -> Array:
 def rounded(value: float) -> float:
     """Without the last digits, which differ between machines."""
     return float(f"{value:.9g}")
+
+
+def halved(quads: Array) -> Array:
+    """Triangles from quadrilaterals, both indexed [face, corner, axis]."""
+    return np.concatenate([quads[:, :3], quads[:, [0, 2, 3]]])

@@ -85,6 +85,9 @@ class StlSolid:
             points[(np.abs(points) <= self._size / 2 + TOUCHING).all(1)] * self._scale
         )
 
+    def triangles(self, size: tuple[float, float, float]) -> Array:
+        return np.asarray(self._triangles * self._scale)
+
     def _on_lattice(self, lattice: Sequence[Array]) -> Array:
         """The distance from the plane of the first triangle that is met along any axis."""
         crossings = [cast(self._surface, axis, lattice) for axis in range(3)]

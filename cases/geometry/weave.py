@@ -8,10 +8,12 @@ from scipy import optimize, special
 
 from ..arrays import Array
 from ..shapes import Weave, Yarn
-from .solid import Side, Survey, centres
+from .solid import Side, Survey, centres, halved
 from .voxels import figures
 
 _SURVEY_CELLS = 64
+_FACETS = 96
+"""Round a yarn, and along a period. They make it 0.05 % too thin."""
 
 
 class _Yarns(NamedTuple):
@@ -34,6 +36,18 @@ class _Yarns(NamedTuple):
         # The ellipse's level function over its gradient, which has no direction on the axis.
         with np.errstate(invalid="ignore"):
             return np.where(radius > 0, (radius - 1) * radius / steepness, -half_height)
+
+    def surface(self, index: int) -> Array:
+        """Triangles of one yarn over more than a period, with the axes (x, across, along)."""
+        turn = 2 * math.pi / _FACETS
+        angle, phase = np.ix_(
+            turn * np.arange(_FACETS + 1), turn * np.arange(-1, _FACETS + 2) - math.pi
+        )
+        x = self.amplitude * np.cos(phase + index * math.pi) + self.yarn.height / 2 * np.sin(angle)
+        across = index / self.yarn.count + self.yarn.width / 2 * np.cos(angle)
+        net = np.stack(np.broadcast_arrays(x, across, phase / math.pi * self.crossing_pitch), -1)
+        quads = np.stack([net[:-1, :-1], net[1:, :-1], net[1:, 1:], net[:-1, 1:]], axis=2)
+        return halved(quads.reshape(-1, 4, 3))
 
 
 class WovenSolid:
@@ -79,6 +93,11 @@ class WovenSolid:
                 along = phase / math.pi * family.crossing_pitch
                 lines.append(np.column_stack([x, across, along])[:, order])
         return np.concatenate(lines)
+
+    def triangles(self, size: tuple[float, float, float]) -> Array:
+        warp = [self._warp.surface(index) for index in (-1, 0, 1)]
+        weft = [self._weft.surface(index)[:, :, [0, 2, 1]] for index in (-1, 0, 1)]
+        return np.concatenate(warp + weft)
 
 
 def _amplitudes(warp: Yarn, weft: Yarn) -> tuple[float, float]:

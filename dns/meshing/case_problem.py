@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...cases import Case, InputError
 from ..numerics.state import Medium, State, to_conserved, to_primitive
 from ..solver.boundaries import Boundary, FarField, Periodic, Surface, Symmetry
 from ..solver.problem import Problem
@@ -12,7 +13,17 @@ from .defects import require_through_path
 from .domain import Domain
 
 
+def require_continuum(case: Case) -> None:
+    if case.fabric.wall == "rarefied":
+        raise InputError(
+            'fabric.wall: the DNS solves the Navier-Stokes equations, which do not hold at a "rarefied" '
+            'wall. Give it "no-slip" or "slip"; or use the wall law, with `ripstop homogenized` or '
+            "`ripstop permeability --source law`"
+        )
+
+
 def case_problem(domain: Domain) -> Problem:
+    require_continuum(domain.case)
     require_through_path(domain)
     case, across = domain.case, domain.axes[1:]
     at_rest = [0.0] * len(across)

@@ -1,4 +1,4 @@
-"""Warnings: what the grid has done to the solid, and gas that is too thin for its wall."""
+"""Warnings of what the grid has done to the solid."""
 
 from __future__ import annotations
 
@@ -6,9 +6,6 @@ from collections.abc import Iterable, Iterator
 
 from ...cases import InputError
 from .domain import Domain
-
-KNUDSEN_LIMITS = {"no-slip": 0.01, "slip": 0.1}
-"""The usual ends of the continuum and the slip regimes."""
 
 _FEWEST_CELLS_ACROSS = 4
 _PARTS_NAMED = 3
@@ -48,15 +45,6 @@ def defects(domain: Domain) -> Iterator[str]:
             f"the narrowest passage is {gridded.narrowest_passage} cell(s) wide, so the flow "
             f"through it is rough; refine {domain.key}"
         )
-
-
-def rarefaction_warning(knudsen: float, wall: str) -> str | None:
-    if knudsen <= KNUDSEN_LIMITS[wall]:
-        return None
-    found = f"The Knudsen number reaches {knudsen:.2g} in the pore, and a {wall} wall holds to"
-    if wall == "slip":
-        return f"{found} {KNUDSEN_LIMITS[wall]}: beyond that it is an estimate."
-    return f'{found} {KNUDSEN_LIMITS[wall]}: it understates the flow. Try fabric.wall = "slip".'
 
 
 def _microns(lengths: Iterable[float], joint: str) -> str:

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from ...cases.rarefaction import KNUDSEN_LIMITS, thin_gas_warning, typical_error
 from ...storage import Result
 from ...storage.result import Summary
 from ...storage.summary import common_summary
-from ..meshing.defects import rarefaction_warning
 from ..meshing.domain import Domain
 from ..meshing.planning import Plan
 from ..solver.solver import Solver
@@ -100,10 +100,12 @@ class TimeLoop:
 
     def _rarefaction(self) -> Summary:
         knudsen, wall = self._probes.knudsen(), self._case.fabric.wall
-        warning = rarefaction_warning(knudsen, wall)
-        if warning and self._ranks.rank == 0:
-            logging.getLogger("ripstop").warning(warning)
-        return {"knudsen": knudsen, "wall_model_holds": warning is None}
+        holds, last = knudsen <= KNUDSEN_LIMITS[wall], self._record.history[-1]
+        if not holds and self._ranks.rank == 0:
+            pressures = last["pressure_upstream"], last["pressure_downstream"]
+            error = typical_error(self._case, wall, *pressures)
+            logging.getLogger("ripstop").warning("%s", thin_gas_warning(knudsen, wall, error))
+        return {"knudsen": knudsen, "wall_model_holds": holds}
 
     def result(self, plan: Plan, stop: Request) -> Result:
         if self._solver.time > self._record.history[-1]["time"]:

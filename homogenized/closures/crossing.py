@@ -4,14 +4,14 @@ One wave leaves on each side. Between them, the wall keeps mass flux and total e
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 from ...cases import Gas
 from ...kernels import Values
+from .false_position import falling_root
 from .half_riemann import wall_pressure
 from .interface import WallFlux
-from .pore_law import Totals, root
+from .pore_loss import Totals
 
 
 class Crossing(NamedTuple):
@@ -30,12 +30,13 @@ def cross(left: Values, right: Values, velocity: float, gas: Gas) -> Crossing:
     # Any faster than with no loss at all, and entropy would fall.
     if _lost(closed := _crossing(left, right, 0.0, gas)) <= 0:
         return closed
-    lossless = root(lambda u: _lost(_crossing(left, right, u, gas)), velocity)
+    impedance = math.sqrt(gas.gamma * left[0] * left[2])
+    lossless = falling_root(lambda u: _lost(_crossing(left, right, u, gas)) / impedance, velocity)
     return _crossing(left, right, lossless, gas)
 
 
 def _lost(crossing: Crossing) -> float:
-    return crossing.totals.upstream - crossing.totals.downstream
+    return float(crossing.totals.upstream - crossing.totals.downstream)
 
 
 def _fastest_entry(left: Values, gamma: float) -> float:
@@ -90,32 +91,16 @@ def _behind_right_wave(
         """The pressure at which gas this fast carries the mass flux."""
         return mass_flux * (stagnant / velocity - (gamma - 1) / (2 * gamma) * velocity)
 
-    def excess(velocity: float) -> float:
+    def shortfall(velocity: float) -> float:
+        """Scaled to fall about as fast as the velocity rises."""
+        if velocity == 0:
+            return mass_flux * stagnant / scale
         wave = wall_pressure(density, velocity - receding, pressure, gamma)
-        return (wave - needed(velocity)) * velocity
+        return (needed(velocity) - wave) * velocity / scale
 
     sonic = math.sqrt(2 * gamma / (gamma + 1) * stagnant)
     upper = min(sonic, mass_flux * stagnant / at_rest) if at_rest else sonic
+    scale = mass_flux * stagnant / upper
     # If even sound is too slow, the gas leaves at that speed and expands beyond the wall.
-    velocity = _root_below(excess, -mass_flux * stagnant, upper)
+    velocity = falling_root(shortfall, upper)
     return velocity, needed(velocity)
-
-
-def _root_below(function: Callable[[float], float], at_zero: float, upper: float) -> float:
-    """By Anderson and Björck's false position, or `upper` if there is no root below it.
-
-    It runs at every stage, where the overhead of SciPy's solvers would dominate.
-    """
-    (old, at_old), (new, at_new) = (0.0, at_zero), (upper, function(upper))
-    if at_new <= 0:
-        return upper
-    while abs(at_new) > -1e-13 * at_zero and abs(new - old) > 1e-14 * new:
-        guess = (old * at_new - new * at_old) / (at_new - at_old)
-        at_guess = function(guess)
-        if (at_guess > 0) == (at_new > 0):
-            shrink = 1 - at_guess / at_new
-            at_old *= shrink if shrink > 0 else 0.5
-        else:
-            old, at_old = new, at_new
-        new, at_new = guess, at_guess
-    return new

@@ -4,7 +4,7 @@ With α the porosity, the flux at the wall is α F(left, right) + (1 − α) F(s
 pores' friction is a body force in the cells that the fabric overlaps.
 """
 
-from ...cases import Case
+from ...cases import Case, InputError
 from ...kernels import Values
 from ..gas import GasConstants, temperature
 from ..mesh import Mesh
@@ -20,6 +20,11 @@ class FluxBodyForce:
     stiffness = 0.0
 
     def __init__(self, case: Case, mesh: Mesh) -> None:
+        if case.fabric.wall == "rarefied":
+            raise InputError(
+                'fabric.wall = "rarefied" needs homogenized.closure = "pore-resistance": the '
+                "published closure knows only a no-slip wall"
+            )
         override = case.homogenized.porosity
         self.porosity = self.openness = case.fabric.porosity if override is None else override
         self.friction = cell_friction(case, mesh)

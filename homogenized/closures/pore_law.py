@@ -1,101 +1,143 @@
-"""How much total pressure a gas loses in the pores: viscous, inertial and choked."""
+"""The steady law of one fabric in one gas."""
 
-import math
-from collections.abc import Callable
-from typing import NamedTuple
+from __future__ import annotations
 
-from ...cases import Fabric, Gas
-from ...cases.calibration_file import Coefficients
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...cases import Case, Fabric, Gas, InputError
+from ...cases.calibration_file import Calibration, Coefficients, calibration_of
+from ...cases.gas import viscosity_law
+from ..molecules import transmission, with_diffuse_wall
+from . import pore_loss
+from .false_position import falling_root
+from .pore_loss import Fluid, Pore, Totals
 from .pore_theory import theory
 
-
-class Totals(NamedTuple):
-    """The total temperature, which the fabric keeps, and the total pressure on either side."""
-
-    temperature: float
-    upstream: float
-    downstream: float
+_STEADY = ("viscous", "expansion", "inertial", "onset_reynolds", "discharge", "duct_share")
 
 
 class PoreLaw:
-    """Mass fluxes are per total area, and not negative: the caller knows the direction."""
+    """The pore-resistance law of docs/wall-model.md, with the fabric's kind of `wall`.
+
+    `calibration` is a file from `ripstop calibrate`, or "theory". By default a shipped fit is used
+    if the fabric has one. `porosity` replaces the fabric's. Methods take numbers or arrays in SI.
+    """
 
     def __init__(
         self,
         gas: Gas,
         fabric: Fabric,
-        coefficients: Coefficients | None = None,
+        calibration: Calibration | Coefficients | str | Path | None = None,
         porosity: float | None = None,
     ) -> None:
-        self.gas, self.diameter = gas, fabric.hydraulic_diameter
+        self.gas, self.fabric, self.diameter = gas, fabric, fabric.hydraulic_diameter
         self.porosity = fabric.porosity if porosity is None else porosity
-        estimate = theory(fabric, self.porosity)
-        self.coefficients = coefficients or estimate
-        known = estimate.model_dump() | self.coefficients.model_dump(exclude_none=True)
-        accommodation = fabric.momentum_accommodation
-        slip_length = (2 - accommodation) / accommodation if fabric.wall == "slip" else 0.0
-        self._slip: float = known["slip"] * slip_length
-        self._duct_share: float = known["duct_share"]
-        gamma = gas.gamma
-        self._sonic = gamma * math.pow(2 / (gamma + 1), (gamma + 1) / (gamma - 1))
+        self.calibration: Calibration | None = None
+        """None if the coefficients were not read from one."""
+        if isinstance(calibration, Coefficients):
+            self.coefficients = calibration
+            return
+        if calibration is not None or self.porosity == fabric.porosity:
+            self.calibration = calibration_of(fabric, calibration)
+        self.coefficients = self.calibration.law if self.calibration else self._theory
 
-    def resistance(self, mass_flux: float, jet: float, totals: Totals) -> float:
-        """The loss over the mass flux. `jet` is the lagged flux; the same if steady."""
-        law, porosity = self.coefficients, self.porosity
-        viscosity = float(self.gas.viscosity_at(totals.temperature))
-        density = totals.upstream / (self.gas.gas_constant * totals.temperature)
-        drop = max(1 - totals.downstream / totals.upstream, 0.0)
+    @classmethod
+    def of(cls, case: Case) -> PoreLaw:
+        """The law that the case's own closure would use."""
+        settings = case.homogenized
+        return cls(case.gas, case.fabric, settings.calibration, settings.porosity)
 
-        viscous = law.viscous * viscosity / (self.diameter * (1 - law.expansion * drop))
-        if self._slip:  # It eases the friction along the pore, and hardly the way in and out
-            slip = self._slip * self.knudsen(totals)
-            viscous *= 1 - self._duct_share + self._duct_share / (1 + slip)
-        onset = law.onset_reynolds * viscosity * porosity / self.diameter
-        inertial = law.inertial * jet**2 / (jet + onset) / 2 if jet else 0.0
-        choked = drop * mass_flux / (law.discharge**2 * self._sonic)
-        # An ellipse joins the two, as it does the flow of a nozzle against its pressure ratio.
-        dynamic = choked if choked >= 2 * inertial else inertial / (1 - choked / (4 * inertial))
-        return (viscous + dynamic / porosity) / (density * porosity)
+    def steady_flux(
+        self, upstream: ArrayLike, temperature: ArrayLike, downstream: ArrayLike
+    ) -> Any:
+        """The mass flux per total area between two static pressures, from the first to the second.
 
-    def steady_flux(self, upstream: float, temperature: float, downstream: float) -> float:
-        """Between two static pressures; `temperature` is that upstream."""
+        `temperature` is that of the gas at the higher pressure.
+        """
+        first, warmth, second = _numbers(upstream, temperature, downstream)
+        high, low = np.maximum(first, second), np.minimum(first, second)
+        if not np.all((low >= 0) & (high > 0) & (warmth > 0) & np.isfinite(high + warmth)):
+            raise InputError(
+                "pressures and the temperature are absolute: they must be finite and positive, "
+                "though one pressure may be 0"
+            )
+        states = _numbers(high, warmth, low)
+        if self.porosity == 0:
+            return 0.0 * states[0]
+        pore, gas = self.pore, self.fluid
+        flux = falling_root(
+            lambda guess: pore_loss.flux_surplus(guess, *states, pore, gas),
+            pore_loss.sonic_flux(states[0], states[1], gas),
+        )
+        return _numbers(np.sign(first - second) * flux)[0]
 
-        def surplus(mass_flux: float) -> float:
-            totals = self.totals(mass_flux, upstream, temperature, downstream)
-            loss = mass_flux * self.resistance(mass_flux, mass_flux, totals)
-            return totals.upstream - totals.downstream - loss
+    def reynolds(self, mass_flux: ArrayLike, temperature: ArrayLike) -> Any:
+        """On the mean mass flux in the pore, and the hydraulic diameter."""
+        flux, warmth = _numbers(mass_flux, temperature)
+        friction = self.porosity * self.gas.viscosity_at(warmth)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = np.where(friction > 0, np.divide(flux * self.diameter, friction), np.inf)
+        return _numbers(ratio)[0]
 
-        sonic = upstream * math.sqrt(self.gas.gamma / (self.gas.gas_constant * temperature))
-        return root(surplus, sonic) if surplus(sonic) < 0 else sonic
+    def knudsen(self, upstream: ArrayLike, temperature: ArrayLike, downstream: ArrayLike) -> Any:
+        """The mean free path at the mean pressure, over the pore's narrower side."""
+        first, warmth, second = _numbers(upstream, temperature, downstream)
+        narrowest = min(self.fabric.pore_size)
+        return pore_loss.knudsen_number(Totals(warmth, first, second), narrowest, self.fluid)
 
-    def totals(
-        self, mass_flux: float, upstream: float, temperature: float, downstream: float
-    ) -> Totals:
-        """Of two uniform streams with one mass flux and one total enthalpy."""
-        gamma, gas_constant = self.gas.gamma, self.gas.gas_constant
-        exponent = gamma / (gamma - 1)
-        kinetic = gas_constant * mass_flux**2 / (2 * exponent)  # T₀ = T + kinetic (T / p)²
-        total = temperature + kinetic * (temperature / upstream) ** 2
-        behind = 2 * total / (1 + math.sqrt(1 + 4 * kinetic * total / downstream**2))
-        return Totals(
-            total,
-            upstream * math.pow(total / temperature, exponent),
-            downstream * math.pow(total / behind, exponent),
+    @cached_property
+    def transmission(self) -> float:
+        """The chance that a molecule passes, for each that falls on the area of the throats."""
+        stored = self.coefficients.transmission
+        if stored is None:
+            return transmission(self.fabric).chance
+        if self.fabric.momentum_accommodation == 1:
+            return stored
+        diffuse = with_diffuse_wall(self.fabric)
+        return stored * transmission(self.fabric).chance / transmission(diffuse).chance
+
+    def with_wall(self, wall: str) -> PoreLaw:
+        """The same coefficients with another `fabric.wall`."""
+        fabric = self.fabric.model_copy(update={"wall": wall})
+        return PoreLaw(self.gas, fabric, self.calibration or self.coefficients, self.porosity)
+
+    @cached_property
+    def known(self) -> dict[str, float]:
+        """The coefficients, with those of theory for a slip wall if they were not fitted."""
+        return self._theory.model_dump(exclude_none=True) | self.coefficients.model_dump(
+            exclude_none=True
         )
 
-    def reynolds(self, mass_flux: float, temperature: float) -> float:
-        friction = self.porosity * float(self.gas.viscosity_at(temperature))
-        return mass_flux * self.diameter / friction if friction else math.inf
+    @cached_property
+    def pore(self) -> Pore:
+        known, wall = self.known, self.fabric.wall
+        accommodation = self.fabric.momentum_accommodation
+        return Pore(
+            self.porosity,
+            self.diameter,
+            **{name: known[name] for name in _STEADY},
+            slip=known["slip"] * (2 - accommodation) / accommodation if wall == "slip" else None,
+            passing=min(self.porosity * self.transmission, 1.0) if wall == "rarefied" else None,
+        )
 
-    def knudsen(self, totals: Totals) -> float:
-        """At the mean of the two pressures."""
-        pressure = (totals.upstream + totals.downstream) / 2
-        density = pressure / (self.gas.gas_constant * totals.temperature)
-        return float(self.gas.mean_free_path(density, pressure)) / self.diameter
+    @cached_property
+    def fluid(self) -> Fluid:
+        gas, law = self.gas, viscosity_law(self.gas)
+        return Fluid(gas.gamma, gas.gas_constant, lambda t: gas.viscosity * law.factor(t))
+
+    @cached_property
+    def _theory(self) -> Coefficients:
+        return theory(self.fabric, self.porosity)
 
 
-def root(function: Callable[[float], float], upper: float) -> float:
-    """Where `function` changes sign between 0 and `upper`."""
-    from scipy.optimize import brentq  # slow to import, and the published closure needs none
-
-    return float(brentq(function, 0.0, upper, xtol=1e-18 * upper, rtol=1e-13, maxiter=200))
+def _numbers(*values: ArrayLike) -> list[Any]:
+    """Arrays of one shape, or plain floats, which are much faster than arrays of no dimension."""
+    arrays = [np.asarray(value, dtype=float) for value in values]
+    if any(array.ndim for array in arrays):
+        return list(np.broadcast_arrays(*arrays))
+    return [array.item() for array in arrays]

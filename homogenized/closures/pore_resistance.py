@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from ...cases import Case
-from ...cases.calibration_file import THEORY, Calibration, Range, shipped_calibration
 from ...kernels import Values
 from ..mesh import Mesh
 from .crossing import Crossing, cross
+from .doubts import doubts
 from .half_riemann import wall_pressure
 from .interface import Beyond, Memory, WallClosure, WallFlux
-from .pore_law import PoreLaw, Totals
+from .pore_law import PoreLaw
+from .pore_loss import Loss, Totals
 
-_RANGE_MARGIN = 1.1
 _NO_FLUX = WallFlux(0.0, 0.0, 0.0, 0.0)
 
 
@@ -21,19 +21,7 @@ def pore_resistance(case: Case, mesh: Mesh) -> WallClosure:
     porosity = case.homogenized.porosity
     if (case.fabric.porosity if porosity is None else porosity) == 1:
         return NoWall(mesh)
-    calibration = calibration_for(case)
-    law = PoreLaw(case.gas, case.fabric, calibration.law if calibration else None, porosity)
-    return PoreResistance(law, mesh, calibration.range if calibration else None)
-
-
-def calibration_for(case: Case) -> Calibration | None:
-    """The one that the case names, or else a shipped one; None leaves it to theory."""
-    named = case.homogenized.calibration
-    if isinstance(named, Calibration):
-        return named
-    if named == THEORY or case.homogenized.porosity not in (None, case.fabric.porosity):
-        return None
-    return shipped_calibration(case.fabric)
+    return PoreResistance(PoreLaw.of(case), mesh)
 
 
 class PoreResistance:
@@ -46,9 +34,9 @@ class PoreResistance:
     openness = 0.0
     stiffness = 0.0  # no rate is faster than a wave's crossing of a cell
 
-    def __init__(self, law: PoreLaw, mesh: Mesh, fitted: Range | None = None) -> None:
+    def __init__(self, law: PoreLaw, mesh: Mesh) -> None:
         self.porosity, self.friction = law.porosity, np.zeros_like(mesh.x)
-        self.law, self._fitted, self._spacing = law, fitted, mesh.spacing
+        self.law, self._spacing = law, mesh.spacing
         self._peak: tuple[float, Totals] | None = None
 
     def flux(
@@ -71,22 +59,8 @@ class PoreResistance:
     def warnings(self) -> list[str]:
         if self._peak is None:
             return []
-        (mass_flux, totals), fitted = self._peak, self._fitted
-        if fitted is None:
-            return [
-                "the pore-resistance law is not calibrated for this fabric, and takes its "
-                "coefficients from theory; `ripstop calibrate` fits them"
-            ]
-        reynolds = self.law.reynolds(mass_flux, totals.temperature)
-        lowest, highest = fitted.lowest_reynolds, fitted.highest_reynolds
-        ratio, outside = totals.downstream / totals.upstream, []
-        if not lowest / _RANGE_MARGIN <= reynolds <= highest * _RANGE_MARGIN:
-            outside += [f"Reynolds number {reynolds:.3g} (fitted: {lowest:.3g} to {highest:.3g})"]
-        if ratio < fitted.lowest_pressure_ratio / _RANGE_MARGIN:
-            outside += [
-                f"pressure ratio {ratio:.3g} (fitted: {fitted.lowest_pressure_ratio:.3g} up)"
-            ]
-        return [f"the pore-resistance law is outside its fitted range: {one}" for one in outside]
+        temperature, upstream, downstream = self._peak[1]
+        return doubts(self.law, upstream, temperature, min(downstream, upstream * (1 - 1e-9)))
 
     def _forwards(
         self, before: Values, left: Values, right: Values, memory: Memory
@@ -108,8 +82,11 @@ class PoreResistance:
         per_density = law.gas.gas_constant * totals.temperature / totals.upstream
         diffusion = float(law.gas.viscosity_at(totals.temperature)) * per_density / diameter**2
 
-        resistance = law.resistance(mass_flux, abs(jet), totals)
-        history = numbers.history * diffusion * diameter / law.porosity
+        # In thin gas, the continuum's losses act on its own share of the flux
+        steady = Loss(totals, law.pore, law.fluid)
+        share = steady.continuum_share()
+        resistance = share * steady.resistance(share * mass_flux, share * abs(jet))
+        history = share * numbers.history * diffusion * diameter / law.porosity
         loss = resistance * mass_flux + history * (mass_flux - layers)
         # What the grid cannot follow is slowed to its pace, so that no pore shortens the step.
         fastest = speed / self._spacing

@@ -5,11 +5,14 @@ import math
 from ...cases import Fabric
 from ...cases.calibration_file import LARGEST_EXPANSION, Coefficients
 from .body_force import pore_resistance
+from .false_position import falling_root
 
 # Creeping flow through a thin elliptic hole loses 6π μ u / d, whatever the ellipse.
 _ENTRANCE = 6 * math.pi
 # Typical of straight pores about as deep as they are wide; no closed form gives these.
 _ONSET_REYNOLDS, _HISTORY, _HISTORY_TIME, _JET_LENGTH = 10.0, 25.0, 0.02, 1.0
+_TYPICAL_REYNOLDS = 100.0
+"""Where inertia matters most, and so where the constant terms should be right."""
 
 
 def theory(fabric: Fabric, porosity: float) -> Coefficients:
@@ -23,12 +26,15 @@ def theory(fabric: Fabric, porosity: float) -> Coefficients:
     contraction = 0.63 + 0.37 * porosity**3  # Weisbach's
     free_jet = (1 / contraction - porosity) ** 2
     reattached = (1 / contraction - 1) ** 2 + solid**2  # Borda and Carnot's loss, twice
+    developing = solid * _developing_loss(depth, poiseuille)
     return Coefficients(
         viscous=duct + entrance,
         expansion=LARGEST_EXPANSION,
-        inertial=reattached + (free_jet - reattached) * math.exp(-depth),
+        inertial=max(
+            reattached + (free_jet - reattached) * math.exp(-depth), developing + solid**2
+        ),
         onset_reynolds=_ONSET_REYNOLDS,
-        discharge=(1 + contraction) / 2,
+        discharge=min((1 + contraction) / 2, _choked_share(developing)),
         slip=poiseuille / 4,  # exact for a long gap (12) and a long pipe (8)
         duct_share=duct / (duct + entrance),
         inertance=depth * solid + 1 - math.sqrt(porosity),
@@ -36,3 +42,36 @@ def theory(fabric: Fabric, porosity: float) -> Coefficients:
         history_time=_HISTORY_TIME,
         jet_length=_JET_LENGTH,
     )
+
+
+def _developing_loss(depth: float, poiseuille: float) -> float:
+    """What a laminar duct loses beyond Poiseuille's friction, over the dynamic pressure.
+
+    It starts as 13.76 √(depth / Re), and tends to 1.25 in a pipe and 0.67 in a gap: Shah (1978),
+    J. Fluids Eng. 100.
+    """
+    if not poiseuille > 0:
+        return 0.0
+    whole = 1.25 * math.pow(32 / poiseuille, 1.5)
+    return -whole * math.expm1(-13.76 * math.sqrt(depth / _TYPICAL_REYNOLDS) / whole)
+
+
+def _choked_share(developing: float, gamma: float = 1.4) -> float:
+    """Of a nozzle's flow, through a duct with this loss: Fanno's flow, which hardly feels γ.
+
+    A rounded profile carries β times the momentum of a flat one, so it chokes as a flat one √β
+    times as fast would. In a pipe, β has reached 4/3 when the loss is 1.25.
+    """
+    momentum = 1 + developing / 1.25 / 3
+    loss = (1 + developing) / momentum - 1
+
+    def warming(mach: float) -> float:
+        return (2 + (gamma - 1) * mach**2) / (gamma + 1)
+
+    def surplus(mach: float) -> float:
+        """Fanno's f L / d less the loss, times M²."""
+        logarithm = math.log(mach**2 / warming(mach)) if mach else 0.0
+        return (1 - mach**2) / gamma + mach**2 * ((gamma + 1) / (2 * gamma) * logarithm - loss)
+
+    mach: float = falling_root(surplus, 1.0)
+    return mach / math.pow(warming(mach), (gamma + 1) / (2 * gamma - 2)) / math.sqrt(momentum)

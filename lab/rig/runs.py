@@ -116,10 +116,10 @@ def _work(job: Job) -> Run:
 
 
 def _steady(job: Job) -> dict[str, object]:
-    law = PoreLaw(job.case.gas, job.case.fabric)
+    law = PoreLaw(job.case.gas, job.case.fabric, "theory")
 
     def guess(upstream: float, downstream: float) -> float:
-        return law.steady_flux(upstream, job.flow.temperature, downstream)
+        return float(law.steady_flux(upstream, job.flow.temperature, downstream))
 
     flows: list[SteadyFlow] = []
     for factor in job.factors:

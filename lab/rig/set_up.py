@@ -29,13 +29,17 @@ def upstream_conditions(case: Case) -> tuple[float, float]:
     return state.pressure, state.pressure / (state.density * case.gas.gas_constant)
 
 
-def require_testable(case: Case) -> None:
+def require_resistance(case: Case) -> None:
     if launch.size() > 1:
         raise InputError("the runs share the cores through --jobs; start this without mpirun")
     if case.gas.viscosity == 0:
         raise InputError("gas.viscosity: an inviscid gas has no steady flow to measure")
     if case.fabric.porosity == 1:
         raise InputError("fabric.pore: it fills the whole period, so there is no fabric to test")
+
+
+def require_testable(case: Case) -> None:
+    require_resistance(case)
     case_problem(Domain(in_rig(case, upstream_conditions(case)[0], 0.0)))
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from ....dns.meshing.defects import KNUDSEN_LIMITS
+from ....cases.rarefaction import KNUDSEN_LIMITS
 from ....drawing.style import line_style
 from ...reference_runs import WITH_SLIP
 from ..columns import VALUE, with_unit

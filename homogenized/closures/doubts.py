@@ -1,0 +1,124 @@
+"""What a user should know before trusting the law at some conditions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...cases.calibration_file import Range
+from ...cases.pores import StraightPore
+from ...cases.rarefaction import KNUDSEN_LIMITS, thin_gas_warning
+from ...kernels import Array
+from ..molecules import can_trace_solids, transmission, with_diffuse_wall
+from .pore_law import PoreLaw
+
+_RANGE_MARGIN = 1.1
+_CREEPING = 3.0
+"""A fit down to this Reynolds number holds at any lower one."""
+
+_TRANSITION = (0.01, 10.0)
+"""Knudsen numbers between which the bridge is more than one of its two limits."""
+_DEEPEST, _MOST_OPEN, _NOISY = 3.0, 0.3, 0.01
+_TYPICAL_CHANCE = 0.6
+
+
+def band_laws(law: PoreLaw) -> dict[str, PoreLaw]:
+    """By shape, the laws of the pores that a test sheet cannot tell apart; none after a DNS."""
+    band = law.calibration.band if law.calibration else None
+    return {shape: PoreLaw(law.gas, law.fabric, end.law) for shape, end in band or ()}
+
+
+def band(law: PoreLaw, *state: ArrayLike) -> tuple[Array, Array]:
+    """The least and the greatest mass flux, for the arguments of `steady_flux`."""
+    fluxes = [one.steady_flux(*state) for one in (law, *band_laws(law).values())]
+    return np.min(fluxes, axis=0), np.max(fluxes, axis=0)
+
+
+def doubts(
+    law: PoreLaw, upstream: ArrayLike, temperature: ArrayLike, downstream: ArrayLike
+) -> list[str]:
+    """One warning for each, at the worst of these steady flows."""
+    return [
+        *_of_coefficients(law, upstream, temperature, downstream),
+        *of_wall(law, upstream, temperature, downstream),
+    ]
+
+
+def of_wall(law: PoreLaw, *state: ArrayLike) -> Iterator[str]:
+    knudsen, wall = np.atleast_1d(law.knudsen(*state)), law.fabric.wall
+    if wall == "rarefied":
+        yield from _of_bridge(law, knudsen)
+    elif knudsen.max() > KNUDSEN_LIMITS[wall]:
+        yield thin_gas_warning(knudsen.max(), wall, _error_of_wall(law, *state))
+
+
+def _error_of_wall(law: PoreLaw, *state: ArrayLike) -> float:
+    """The largest, against the rarefied law. "About" needs no long wait for molecules."""
+    thin = law.with_wall("rarefied")
+    if law.coefficients.transmission is None:
+        can_trace = isinstance(law.fabric.pore, StraightPore) or can_trace_solids()
+        chance = transmission(law.fabric, roughly=True).chance if can_trace else _TYPICAL_CHANCE
+        known = law.coefficients.model_copy(update={"transmission": chance})
+        thin = PoreLaw(law.gas, with_diffuse_wall(thin.fabric), known, law.porosity)
+    errors = np.atleast_1d(law.steady_flux(*state) / thin.steady_flux(*state)) - 1
+    return float(errors[np.abs(errors).argmax()])
+
+
+def _of_bridge(law: PoreLaw, knudsen: Array) -> Iterator[str]:
+    fabric = law.fabric
+    if law.coefficients.transmission is None and knudsen.max() > _TRANSITION[0]:
+        chance, error = transmission(fabric)
+        if not error <= _NOISY * chance:
+            yield (
+                f"few molecules get through this solid, so their flow is known only to "
+                f"{error / max(chance, error):.0%} (one standard error)"
+            )
+    if not ((knudsen > _TRANSITION[0]) & (knudsen < _TRANSITION[1])).any():
+        return
+    depth = fabric.thickness / law.diameter
+    reasons = {
+        f"a pore {depth:.3g} diameters long, whose flow has Knudsen's minimum and may be lower": (
+            depth > _DEEPEST
+        ),
+        f"a fabric as open as {law.porosity:.0%}": law.porosity > _MOST_OPEN,
+        "a wall that reflects molecules like a mirror": fabric.momentum_accommodation < 1,
+    }
+    for reason, applies in reasons.items():
+        if applies:
+            yield f"between a continuum and free molecules, the law is unproven for {reason}"
+
+
+def _of_coefficients(
+    law: PoreLaw, upstream: ArrayLike, temperature: ArrayLike, downstream: ArrayLike
+) -> Iterator[str]:
+    if law.calibration is None:
+        yield (
+            "the pore-resistance law is not calibrated for this fabric, and takes its "
+            "coefficients from theory; `ripstop calibrate` fits them"
+        )
+        return
+    flux = law.steady_flux(upstream, temperature, downstream)
+    ratio = float(np.min(np.divide(downstream, upstream)))
+    outside = list(_outside(law.calibration.range, law.reynolds(flux, temperature), ratio))
+    if law.calibration.band is None:
+        yield from (f"the pore-resistance law is outside its fitted range: {o}" for o in outside)
+        return
+    low, high = band(law, upstream, temperature, downstream)
+    least, most = float(np.min(low / flux)) - 1, float(np.max(high / flux)) - 1
+    if outside or most - least > 0.05:
+        yield (
+            "a test sheet does not fix the pore's shape: from a square to a slot, the steady flow "
+            f"here differs from the law's by {least:+.0%} to {most:+.0%}"
+            + "".join(f"; beyond the sheet: {one}" for one in outside)
+        )
+
+
+def _outside(fitted: Range, reynolds: Array, ratio: float) -> Iterator[str]:
+    lowest, highest = fitted.lowest_reynolds, fitted.highest_reynolds
+    span = f"(fitted: {lowest:.3g} to {highest:.3g})"
+    if np.max(reynolds) > highest * _RANGE_MARGIN:
+        yield f"Reynolds number {np.max(reynolds):.3g} {span}"
+    if lowest > _CREEPING and np.min(reynolds) < lowest / _RANGE_MARGIN:
+        yield f"Reynolds number {np.min(reynolds):.3g} {span}"
+    if ratio < fitted.lowest_pressure_ratio / _RANGE_MARGIN:
+        yield f"pressure ratio {ratio:.3g} (fitted: {fitted.lowest_pressure_ratio:.3g} up)"

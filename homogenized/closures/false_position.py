@@ -1,0 +1,59 @@
+"""A root between two values, by the false position of Anderson and Björck (1973), BIT 13.
+
+Its step is pointwise code, so it serves one number, arrays, and exported C.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels import Value, where
+
+MOST_STEPS = 100
+_TOLERANCE = 1e-14
+
+
+class Bracket(NamedTuple):
+    """The function has opposite signs at the two ends, of which `new` is the better."""
+
+    old: Value
+    at_old: Value
+    new: Value
+    at_new: Value
+
+    def is_open(self) -> Value:
+        """For a function whose slope is about 1."""
+        limit = _TOLERANCE * abs(self.new)
+        return (abs(self.at_new) > limit) & (abs(self.new - self.old) > limit)
+
+    def guess(self) -> Value:
+        span = self.at_new - self.at_old
+        crossing = self.old * self.at_new - self.new * self.at_old
+        return where(self.is_open(), crossing / where(self.is_open(), span, 1.0), self.new)
+
+    def narrowed(self, guess: Value, at_guess: Value) -> Bracket:
+        ratio = at_guess / where(abs(self.at_new) > 0.0, self.at_new, 1.0)
+        shrunk = self.at_old * where(ratio < 1.0, 1.0 - ratio, 0.5)
+        same_side = ratio > 0.0
+        old = where(same_side, self.old, self.new)
+        return Bracket(old, where(same_side, shrunk, self.at_new), guess, at_guess)
+
+
+def first_bracket(at_zero: Value, upper: Value, at_upper: Value) -> Bracket:
+    """Of a falling function. With no root below `upper`, it is closed on that."""
+    return Bracket(where(at_upper < 0.0, 0.0, upper), at_zero, upper, at_upper)
+
+
+def falling_root(function: Callable[[Value], Value], upper: Value) -> Value:
+    """Where `function` falls through 0 between 0 and `upper`, or else `upper`."""
+    bracket = first_bracket(function(0.0 * upper), upper, function(upper))
+    for _ in range(MOST_STEPS):
+        is_open = bracket.is_open()
+        if not (is_open.any() if isinstance(is_open, np.ndarray) else is_open):
+            break
+        guess = bracket.guess()
+        bracket = bracket.narrowed(guess, function(guess))
+    return bracket.new

@@ -1,0 +1,84 @@
+"""Molecules in a weave, a scan or a surface: Embree finds the triangle that each flight meets."""
+
+import math
+
+import numpy as np
+from embreex import mesh_construction, rtcore_scene
+
+from ...cases import Fabric
+from ...cases.geometry.triangles import Shell, shell_of
+from ...kernels import Array
+from .sampling import Transmission, diffuse, dot, sampled, scattered
+
+_ERROR, _MOST_FLIGHTS, _BATCH = 2e-3, 4e6, 20_000
+_GAP = 2e-6
+"""A flight ends this far from the wall, in sides of the box. Embree has single precision."""
+_STRAGGLERS, _MOST_BOUNCES = 2e-3, 5000
+"""When those still flying are this few beside those that passed, their depth decides for them."""
+
+
+def through_solid(fabric: Fabric, effort: float) -> Transmission:
+    tracer = _Tracer(shell_of(fabric), fabric.momentum_accommodation)
+    chance, error = sampled(tracer.batch, _ERROR / math.sqrt(effort), _MOST_FLIGHTS * effort)
+    return Transmission(chance / fabric.porosity, error / fabric.porosity)
+
+
+class _Tracer:
+    """Arrays are indexed [axis, molecule]."""
+
+    def __init__(self, shell: Shell, accommodation: float) -> None:
+        scale = max(shell.size)
+        self._accommodation = accommodation
+        self._half = np.array(shell.size)[:, None] / (2 * scale) + 2 * _GAP
+        self._wraps = np.array([False, *shell.wraps])[:, None]
+        self._scene = rtcore_scene.EmbreeScene(robust=True)
+        mesh_construction.TriangleMesh(self._scene, (shell.triangles / scale).astype(np.float32))
+
+    def batch(self, random: np.random.Generator) -> tuple[float, int]:
+        place, direction = self._arriving(random)
+        passed, flights = 0, 0
+        for _ in range(_MOST_BOUNCES):
+            flights += place.shape[1] + 200  # as NumPy's own time counts too
+            place, direction = self._fly(place, direction, random)
+            passed += np.count_nonzero(place[0] >= self._half[0])
+            inside = np.flatnonzero(
+                (np.abs(place[0]) < self._half[0]) | (place[0] * direction[0] < 0)
+            )
+            place, direction = place.take(inside, axis=1), direction.take(inside, axis=1)
+            if inside.size <= _STRAGGLERS * passed:
+                break
+        return float(passed + (0.5 + 0.5 * place[0] / self._half[0]).sum()) / _BATCH, flights
+
+    def _arriving(self, random: np.random.Generator) -> tuple[Array, Array]:
+        """Spread evenly over the front, by a shifted golden lattice, which lowers the noise."""
+        index, shift = np.arange(_BATCH), random.random((2, 1))
+        share = (np.array([index / _BATCH, index * (math.sqrt(5) - 1) / 2]) + shift) % 1
+        place = self._half * np.vstack([-np.ones(_BATCH), 2 * share - 1])
+        return place, diffuse(np.eye(3, 1).repeat(_BATCH, axis=1), random)
+
+    def _fly(
+        self, place: Array, direction: Array, random: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """To the next wall, or else to the box."""
+        sides = np.copysign(1.0, direction)
+        to_box = (self._half - sides * place) / (np.abs(direction) + 1e-100)
+        length = to_box.min(axis=0)
+        found = self._scene.run(
+            *(np.ascontiguousarray(q.T, dtype=np.float32) for q in (place, direction)), output=1
+        )
+        hit = np.flatnonzero((found["primID"] >= 0) & (found["tfar"] < length))
+
+        arriving, normal = direction[:, hit], found["Ng"][hit].T.astype(float)
+        normal /= -np.copysign(np.sqrt(dot(normal, normal)), dot(normal, arriving))
+        # Stepping back along the flight, and not along the normal, cannot cross another wall
+        flown = found["tfar"][hit].astype(float)
+        length[hit] = flown - np.minimum(_GAP / (1e-30 - dot(normal, arriving)), flown)
+
+        leaving = to_box == length
+        place = np.where(
+            leaving, np.where(self._wraps, -sides, sides) * self._half, place + length * direction
+        )
+        leaving[0] = False
+        direction = np.where(leaving & ~self._wraps, -direction, direction)
+        direction[:, hit] = scattered(arriving, normal, self._accommodation, random)
+        return place, direction

@@ -1,0 +1,53 @@
+"""Pointwise Python as plain C99, for a program that is not ripstop. It needs only <math.h>."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from .emit import Emitter
+from .values import Node, Value
+
+_FORMS = {
+    **{"root": "sqrt({})", "magnitude": "fabs({})", "power": "pow({}, {})"},
+    **{"smaller": "fmin({}, {})", "larger": "fmax({}, {})", "choose": "{} ? {} : {}"},
+    **{"less": "{} < {}", "at_most": "{} <= {}", "both": "{} && {}", "either": "{} || {}"},
+    "invert": "!{}",
+}
+
+
+class _Variable(Node):
+    def __init__(self, name: str) -> None:
+        super().__init__("variable")
+        self.name = name
+
+
+class _PlainEmitter(Emitter):
+    types = ("double", "int")
+    constant = "{}"
+
+    def expression(self, node: Node) -> str:
+        if node.operation in _FORMS:
+            return _FORMS[node.operation].format(*map(self.name, node.operands))
+        return super().expression(node)
+
+    def name(self, value: Value) -> str:
+        if isinstance(value, _Variable):
+            return value.name
+        text = super().name(value)
+        return f"({text})" if text.startswith("-") else text
+
+
+def library_power(base: Value, exponent: Value) -> Value:
+    """The C library's, whose last bit differs between machines."""
+    return Node("power", base, exponent)
+
+
+def c_statements(
+    function: Callable[..., Mapping[str, Value]], variables: Sequence[str], indent: str = "    "
+) -> str:
+    """Code that calls `function` on the C `variables`, and puts each value in its statement.
+
+    The function returns values by statements such as "return {};".
+    """
+    block = _PlainEmitter(str).block(function(*map(_Variable, variables)).items())
+    return "\n".join(indent + line for line in block.splitlines()[1:-1])
