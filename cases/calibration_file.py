@@ -48,16 +48,13 @@ class Coefficients(Table):
 
 
 class EquivalentPore(Table):
-    """A straight pore that passes what a test sheet says. Its `law` is on the fabric's own sizes."""
+    """A straight pore that passes what a test sheet says. Its `law` is on the fabric's sizes."""
 
+    shape: str
     width: Length
+    depth: Length
     porosity: Number
     law: Coefficients
-
-
-class Band(Table):
-    square: EquivalentPore
-    slot: EquivalentPore
 
 
 class Geometry(Table):
@@ -111,7 +108,7 @@ class Calibration(Table):
     law: Coefficients
     range: Range
     origin: Origin = Origin()
-    band: Band | None = None
+    band: tuple[EquivalentPore, ...] | None = None
 
     def require(self, fabric: Fabric) -> None:
         if differences := self.fabric.differences(fabric):

@@ -73,11 +73,18 @@ def calibrate(
             + ", before the sheet corrected the law"
             * (method == "both")
         )
-    for shape, pore in (fit.band or {}).items():
-        say(
-            f"The sheet's flow is also that of a {shape} {pore['width'] * 1e6:.3g} µm wide, with "
-            f"{pore['porosity']:.2%} open"
-        )
+    if fit.band:
+        pores = [
+            (
+                p["shape"],
+                *(f"{p[key] * 1e6:.3g}" for key in ("width", "depth")),
+                f"{p['porosity']:.2%}",
+            )
+            for p in fit.band
+        ]
+        say("These pores all pass what the sheet says, and give a band in any other gas:")
+        show_table([("Pore", "Width (µm)", "Depth (µm)", "Open"), *pores], "<>>>")
+        say()
     show_jump(fit.jump, fit.intrinsic_permeability)
     if factor := fit.thickness_factor:
         say(

@@ -73,7 +73,7 @@ class FitPoint:
 class Fit:
     """`coefficients` are the law's, and `toml` is the text of the calibration file.
 
-    A fit to a sheet alone has a `band`: the square pore and the slot that pass what it says.
+    A fit to a sheet alone has a `band`: the square pores and the slots that pass what it says.
     """
 
     coefficients: dict[str, float]
@@ -83,7 +83,7 @@ class Fit:
     toml: str
     match: Match | None = None
     intrinsic_permeability: float | None = None
-    band: dict[str, dict[str, Any]] | None = None
+    band: tuple[dict[str, Any], ...] = ()
     warnings: tuple[str, ...] = ()
 
     def held_out_error(self, kind: str = "steady") -> float:
@@ -146,7 +146,7 @@ def calibrate(
             calibration.to_toml(),
             Family(sheet).match(sheet.velocity(law, sheet.drops)) if sheet else None,
             creeping_permeability(law),
-            calibration.band.model_dump(exclude_none=True) if calibration.band else None,
+            tuple(pore.model_dump(exclude={"law"}) for pore in calibration.band or ()),
             (
                 *_doubts(points),
                 *(_doubts_of_sheet(sheet, law) if sheet and source != "dns" else ()),

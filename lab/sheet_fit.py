@@ -1,9 +1,9 @@
 """The pore-resistance law from a test sheet.
 
 A lab test measures friction and inertia. It says nothing of choking or of free molecules, which
-follow from the pore's size and shape. So a square pore and a slot, as deep as the fabric, are each
-sized to pass what the sheet says. They bound the band. The fabric's own law is then changed by the
-factors that take these two from its own curve to the sheet's.
+follow from the pore's size and shape. So square pores and slots are each sized to pass what the
+sheet says, and they bound the band. The fabric's own law is changed by the factors that take the
+deepest two from its own curve to the sheet's.
 """
 
 import math
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cases import Fabric, load_case
-from ..cases.calibration_file import Band, Coefficients, EquivalentPore
+from ..cases.calibration_file import Coefficients, EquivalentPore
 from ..cases.pores import StraightPore
 from ..cases.shapes import Weave
 from ..homogenized import PoreLaw
@@ -21,6 +21,10 @@ from ..homogenized.molecules import transmission, with_diffuse_wall
 from ..kernels import Array
 from .calibration_sweep import rounded
 from .equivalent_pore import Sheet, carried_over
+
+_SHAPES = ("square", "slot")
+_SHALLOWEST = 0.25
+"""Of the thickness. A yarn is half as thick as its cloth, and widest over half of that."""
 
 _MOST_POINTS = 60
 _SCATTER = 0.01
@@ -45,13 +49,12 @@ class _Curve(NamedTuple):
     """Relative."""
 
 
-def fit_sheet(sheet: Sheet, start: Coefficients) -> tuple[Coefficients, Band]:
+def fit_sheet(sheet: Sheet, start: Coefficients) -> tuple[Coefficients, tuple[EquivalentPore, ...]]:
     """`start` is the best that is known of the case's fabric without the sheet."""
     case, measured = sheet.case, gathered(sheet)
     own = PoreLaw(case.gas, case.fabric, start)
     expected = measured._replace(velocities=sheet.velocity(own, measured.drops))
-    shapes = tuple(Band.model_fields)
-    before, after = ([_sized(sheet, s, curve) for s in shapes] for curve in (expected, measured))
+    before, after = ([_sized(sheet, s, curve) for s in _SHAPES] for curve in (expected, measured))
     known = own.known | {"transmission": _diffuse_transmission(case.fabric, start)}
     changed = {
         key: known[key]
@@ -62,8 +65,10 @@ def fit_sheet(sheet: Sheet, start: Coefficients) -> tuple[Coefficients, Band]:
         for key in _SCALING
     }
     law = _polished(sheet, measured, start.model_copy(update=changed))
-    ends = (end.model_copy(update={"law": _polished(sheet, measured, end.law)}) for end in after)
-    return law, Band(**dict(zip(shapes, ends, strict=True)))
+    pores = (*after, *(_sized(sheet, shape, measured, _SHALLOWEST) for shape in _SHAPES))
+    return law, tuple(
+        p.model_copy(update={"law": _polished(sheet, measured, p.law)}) for p in pores
+    )
 
 
 def _diffuse_transmission(fabric: Fabric, law: Coefficients) -> float:
@@ -100,16 +105,17 @@ def _scatter(drops: Array, velocities: Array) -> float:
     return math.sqrt(squares / (len(drops) - degree - 1))
 
 
-def _sized(sheet: Sheet, shape: str, curve: _Curve) -> EquivalentPore:
-    """The porosity and the pitch at which this shape follows the curve."""
+def _sized(sheet: Sheet, shape: str, curve: _Curve, share: float = 1.0) -> EquivalentPore:
+    """The porosity and the pitch at which this shape, in this share of the thickness, fits."""
     case, fitted = sheet.case, load_case(f"drop-{shape}-100").fabric
-    pitch = _pitch(case.fabric)
+    pitch, depth = _pitch(case.fabric), share * case.fabric.thickness
 
     def pore_at(logs: Array) -> Fabric:
         porosity, period = math.exp(logs[0]), pitch * math.exp(logs[1])
         width = porosity if shape == "slot" else math.sqrt(porosity)
         sides = {"shape": "rectangle", "width": width, "height": min(porosity / width, 1.0)}
-        return Fabric.model_validate(dict(case.fabric) | {"pore": sides, "period": period})
+        sizes = {"pore": sides, "period": period, "thickness": depth}
+        return Fabric.model_validate(dict(case.fabric) | sizes)
 
     def law_at(logs: Array) -> PoreLaw:
         pore = pore_at(logs)
@@ -128,6 +134,8 @@ def _sized(sheet: Sheet, shape: str, curve: _Curve) -> EquivalentPore:
     known = dict(law.known)
     known |= {key: known[key] * opener**a * wider**s for key, (a, s) in _SCALING.items()}
     return EquivalentPore(
+        shape=shape,
+        depth=rounded(depth, 4),
         width=rounded(min(pore.pore_size), 4),
         porosity=rounded(pore.porosity, 4),
         law=Coefficients(**known),

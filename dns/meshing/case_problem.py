@@ -16,9 +16,9 @@ from .domain import Domain
 def require_continuum(case: Case) -> None:
     if case.fabric.wall == "rarefied":
         raise InputError(
-            'fabric.wall: the DNS solves the Navier-Stokes equations, which do not hold at a "rarefied" '
-            'wall. Give it "no-slip" or "slip"; or use the wall law, with `ripstop homogenized` or '
-            "`ripstop permeability --source law`"
+            "fabric.wall: the DNS solves the Navier-Stokes equations, which do not hold at a "
+            '"rarefied" wall. Give it "no-slip" or "slip"; or use the wall law, with '
+            "`ripstop homogenized` or `ripstop permeability --source law`"
         )
 
 

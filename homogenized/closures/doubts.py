@@ -22,15 +22,14 @@ _DEEPEST, _MOST_OPEN, _NOISY = 3.0, 0.3, 0.01
 _TYPICAL_CHANCE = 0.6
 
 
-def band_laws(law: PoreLaw) -> dict[str, PoreLaw]:
-    """By shape, the laws of the pores that a test sheet cannot tell apart; none after a DNS."""
-    band = law.calibration.band if law.calibration else None
-    return {shape: PoreLaw(law.gas, law.fabric, end.law) for shape, end in band or ()}
-
-
 def band(law: PoreLaw, *state: ArrayLike) -> tuple[Array, Array]:
-    """The least and the greatest mass flux, for the arguments of `steady_flux`."""
-    fluxes = [one.steady_flux(*state) for one in (law, *band_laws(law).values())]
+    """The least and the greatest mass flux of the pores that a test sheet cannot tell apart.
+
+    `state` is as for `steady_flux`.
+    """
+    pores = (law.calibration.band if law.calibration else None) or ()
+    laws = (law, *(PoreLaw(law.gas, law.fabric, pore.law) for pore in pores))
+    fluxes = [one.steady_flux(*state) for one in laws]
     return np.min(fluxes, axis=0), np.max(fluxes, axis=0)
 
 

@@ -1,5 +1,6 @@
 """The steady law as C, traced from the Python that ripstop itself runs."""
 
+import textwrap
 from functools import partial
 
 from ... import __version__
@@ -17,12 +18,13 @@ _ENDS = ("other", "at_other", "best", "at_best")
 
 
 def source(law: PoreLaw) -> str:
-    numbers = ", ".join(f"{k} {v:.6g}" for k, v in law.pore._asdict().items() if v is not None)
+    numbers = ", ".join(f"{k}={v:.6g}" for k, v in law.pore._asdict().items() if v is not None)
     gas = ", ".join(f"double {name}" for name in _GAS)
     passed = ", ".join((*_STATE, *_GAS))
     return f"""\
-/* The pore-resistance law of one fabric, with a {law.fabric.wall} wall. Written by ripstop {__version__}.
- * {numbers}
+/* The pore-resistance law of one fabric, with a {law.fabric.wall} wall.
+ * Written by ripstop {__version__}, from these coefficients:
+{textwrap.indent(textwrap.fill(numbers, 90), " *   ")}
  *
  * C99 or C++, in SI, for any ideal gas. Give the viscosity at the temperature upstream.
  * Mass fluxes are per total area of the fabric. */

@@ -20,9 +20,9 @@ def files(curve: FlowCurve) -> dict[str, str]:
     drops, velocities = [0.0, *curve.drops.tolist()], [0.0, *curve.velocities.tolist()]
     decks = (
         _deck(
-            f"ICFD parachute model 8. It assumes dp / t = mu u / PER + FF rho u^2 / sqrt(PER), with "
-            f"u the velocity upstream and the shell's thickness t = {jump.thickness:.6g} m. POR is 1 "
-            f"so that u is not scaled. {curve.accuracy} {curve.conditions}",
+            "ICFD parachute model 8. It assumes dp / t = mu u / PER + FF rho u^2 / sqrt(PER), "
+            f"with u the velocity upstream and the shell's thickness t = {jump.thickness:.6g} m. "
+            f"POR is 1 so that u is not scaled. {curve.accuracy} {curve.conditions}",
             *("*ICFD_MODEL_POROUS", *_card(pmmoid=1, pmid=8)),
             *_card(por=1.0, per=permeability, ff=factor),
         ),

@@ -25,7 +25,7 @@ def files(curve: FlowCurve) -> dict[str, str]:
     push, linear = drop / curve.density / jump.thickness, jump.darcy * viscosity
     velocity = float(2 * push / (linear + np.sqrt(linear**2 + 2 * jump.forchheimer * push)))
     stiffness = (linear + jump.forchheimer * velocity) * jump.thickness
-    step, relaxation = _CELL / stiffness, min(0.5 * velocity / stiffness, 0.5)
+    step, relaxation = _CELL / stiffness, min(velocity / stiffness, 0.5)
     entry = f"""\
 // dp = -(D mu U + 0.5 I rho U^2) length. {curve.accuracy}
 // {curve.conditions}

@@ -140,8 +140,8 @@ def test_all_the_options_together_give_the_bits_of_numpy():
     ("name", "wall", "warning"),
     [
         ("drop-slot-100", "no-slip", None),
-        ("shock-slot-336", "no-slip", "understates"),
-        ("shock-slot-336", "slip", "estimate"),
+        ("shock-slot-336", "no-slip", '% too low. With fabric.wall = "rarefied"'),
+        ("shock-slot-336", "slip", "a slip wall holds to 0.1"),
     ],
 )
 def test_the_summary_says_whether_the_wall_model_holds(name, wall, warning, caplog):

@@ -1,6 +1,4 @@
 import math
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,19 +9,20 @@ from ripstop import homogenized
 from ripstop.cases import load_case
 from ripstop.homogenized.closures.half_riemann import wall_pressure
 from ripstop.homogenized.closures.pore_law import PoreLaw
-from ripstop.homogenized.closures.pore_resistance import calibration_for, pore_resistance
+from ripstop.homogenized.closures.pore_resistance import pore_resistance
 from ripstop.homogenized.mesh import Mesh
 from ripstop.homogenized.solver import Solver
 from ripstop.kernels import host_backend
 from ripstop.verification.exact.riemann import RiemannSolution
 
 CLOSURE = "homogenized.closure=pore-resistance"
-PAGE = (Path(__file__).parents[2] / "docs" / "wall-model.md").read_text("utf-8")
 CASES = [
     load_case("drop-slot-100", [CLOSURE]),
     load_case("shock-slot-336", [CLOSURE, "fabric.wall=slip"]),
     load_case("drop-square-100", [CLOSURE, "homogenized.porosity=0.6"]),
     load_case("drop-square-100", [CLOSURE, "gas.viscosity=0"]),
+    load_case("shock-slot-336", ["fabric.wall=rarefied"]),
+    load_case("drop-square-100", ["fabric.wall=rarefied", "homogenized.porosity=0.7"]),
 ]
 
 
@@ -83,7 +82,7 @@ def test_entropy_never_falls_whatever_the_pore_remembers(case, left, right, spee
         assert before >= after * (1 - 1e-7)
 
 
-@given(cases, decades(1, 6), st.floats(150, 400), st.floats(1e-6, 0.9), st.floats(1.01, 1.1))
+@given(cases, decades(-1, 6), st.floats(150, 400), st.floats(1e-6, 0.909), st.floats(1.01, 1.1))
 def test_more_drop_never_gives_less_flow(case, pressure, temperature, share, more):
     law = wall_of(case).law
     less, greater = (
@@ -118,11 +117,12 @@ def test_an_open_wall_leaves_the_riemann_problem_alone(porosity):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_mass_and_energy_are_kept_and_the_lost_momentum_is_the_drag(seed):
+@pytest.mark.parametrize("wall", ["no-slip", "rarefied"])
+def test_mass_and_energy_are_kept_and_the_lost_momentum_is_the_drag(seed, wall):
     random = np.random.default_rng(seed)
     pressure, share = 10 ** random.uniform(3, 5), (-1) ** seed * random.uniform(0.1, 0.9)
     flow = [f"flow.pressure={pressure}", f"flow.pressure_drop={share * pressure}"]
-    case = load_case("drop-slot-100", [CLOSURE, *flow, "flow.end_time=2 us"])
+    case = load_case("drop-slot-100", [CLOSURE, *flow, "flow.end_time=2 us", f"fabric.wall={wall}"])
     mesh = Mesh(case.flow.length, 400)
     solver = Solver(case, mesh, wall_of(case), host_backend())
     start = solver.conserved @ mesh.widths
@@ -142,6 +142,21 @@ def test_a_run_settles_on_the_steady_law():
     temperature = 296.5 * (pressures[0] / 94625) ** (0.4 / 1.4)
     steady = wall_of(case).law.steady_flux(pressures[0], temperature, pressures[1])
     assert summary["mass_flux"] == pytest.approx(steady, rel=1e-4)
+
+
+@pytest.mark.parametrize("pressure", [2000, 100])
+def test_a_run_in_thin_gas_settles_on_the_rarefied_law(pressure):
+    flow = [
+        f"flow.pressure={pressure}",
+        f"flow.pressure_drop={0.1 * pressure}",
+        "flow.length=40 mm",
+    ]
+    case = load_case("drop-slot-100", ["fabric.wall=rarefied", "flow.end_time=1 ms", *flow])
+    summary = homogenized.run(case.with_overrides(["homogenized.points=100"])).summary
+    pressures = summary["pressure_upstream"], summary["pressure_downstream"]
+    temperature = 296.5 * (pressures[0] / pressure) ** (0.4 / 1.4)
+    steady = PoreLaw.of(case).steady_flux(pressures[0], temperature, pressures[1])
+    assert summary["mass_flux"] == pytest.approx(steady, rel=1e-3)
 
 
 def test_theory_gives_poiseuilles_flow_with_slip_in_a_long_gap():
@@ -186,29 +201,3 @@ def test_100_points_give_what_2000_do(name):
 def test_warns_outside_what_was_fitted(caplog, changes, words):
     homogenized.run(load_case("drop-slot-1000", [CLOSURE, "homogenized.points=40", *changes]))
     assert words in caplog.text if words else not caplog.text
-
-
-def documented_function():
-    scope = {}
-    exec(re.search(r"```python\n(import math.*?)```", PAGE, re.DOTALL)[1], scope)
-    return scope["mass_flux"], scope["SLOT"], scope["AIR"]
-
-
-@given(decades(2, 6), st.floats(150, 400), st.floats(0.05, 0.9999), st.booleans())
-def test_the_documented_function_is_the_products(pressure, temperature, ratio, slip):
-    function, pore, gas = documented_function()
-    case = load_case("drop-slot-100", ["fabric.wall=slip"] * slip)
-    law = PoreLaw(case.gas, case.fabric, calibration_for(case).law)
-    ours = law.steady_flux(pressure, temperature, ratio * pressure)
-    theirs = function(pressure, temperature, ratio * pressure, pore, gas, 1.0 if slip else None)
-    assert theirs == pytest.approx(ours, rel=1e-4 if slip else 1e-9, abs=0)
-
-
-def test_the_documented_vectors():
-    function, pore, gas = documented_function()
-    rows = re.findall(r"^\| ([\d.]+) \| ([\d.]+) \| ([\d.]+) \| (\w+) \| ([\d.]+) \|", PAGE, re.M)
-    assert len(rows) == 6
-    for before, temperature, after, wall, expected in rows:
-        slip = None if wall == "None" else float(wall)
-        ours = function(float(before), float(temperature), float(after), pore, gas, slip)
-        assert ours == pytest.approx(float(expected), rel=1e-6, abs=0)

@@ -14,7 +14,8 @@ from ripstop.dns.meshing.domain import Domain
 from ripstop.homogenized.closures.pore_law import PoreLaw
 from ripstop.lab import permeability
 from ripstop.lab.calibration_sweep import sweep
-from ripstop.lab.porous_jump import exports, fit_jump, jump_flux
+from ripstop.lab.exports import FlowCurve, fluent, openfoam
+from ripstop.lab.porous_jump import fit_jump, jump_flux
 from ripstop.lab.rig import runs, set_up, steady
 from ripstop.lab.rig.streams import carrying, mixed_out_pressure, throttled
 
@@ -115,12 +116,11 @@ def test_the_exports_give_back_the_drop():
     drop = (3e10 * viscosity * velocity + 0.5 * 2e6 * density * velocity**2) * 8e-5
     jump = fit_jump(SLOT.gas, 8e-5, 300, 1e7, drop, density * velocity)
     assert jump_flux(jump, SLOT.gas, 300, 1e7, drop) == pytest.approx(density * velocity, rel=1e-4)
-    openfoam, fluent = (text.decode() for text in exports(jump).values())
-    entries = [
-        float(re.search(rf"^{key} +(.*);", openfoam, re.M)[1]) for key in ("D", "I", "length")
-    ]
+    curve = FlowCurve(drop, velocity, jump, 1e7, density, viscosity)
+    baffle = openfoam.files(curve)["openfoam-porousBafflePressure.txt"]
+    entries = [float(re.search(rf"^{key} +(.*);", baffle, re.M)[1]) for key in ("D", "I", "length")]
     assert entries == pytest.approx([3e10, 2e6, 8e-5], rel=1e-4, abs=0)
-    fields = [float(line.split()[-1]) for line in fluent.splitlines()[1:]]
+    fields = [float(line.split()[-1]) for line in fluent.entries(curve).splitlines()[1:]]
     assert fields == pytest.approx([1 / 3e10, 8e-5, 2e6], rel=1e-4, abs=0)
 
 

@@ -142,7 +142,7 @@ def test_what_a_folder_lacks_is_absent(report):
 def test_the_top_says_what_was_stored_and_what_was_repeated(report):
     stored, _, computed = report.page.partition("<details")[0].partition("Computed for this page")
     assert re.search(r"2 checks of the DNS, at commit .*0123456789\b", stored)
-    assert "102 runs of the wall models" in computed
+    assert "120 runs of the wall models" in computed
     assert "2 checks of the DNS" in computed
     repeated = {verdict["label"]: verdict["ours"] for verdict in verdicts(report, "repeated")}
     assert repeated.pop("Sod's shock tube") == pytest.approx(1 - 1 / 1.01, rel=1e-6)

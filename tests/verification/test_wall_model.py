@@ -24,7 +24,8 @@ def test_against_the_reference(name, caplog):
     dns = ReferenceRun(name, "fine").read().summary
     assert ours["mass_flux"] == pytest.approx(dns["mass_flux"], rel=0.05, abs=0)
     assert ours["drag"] == pytest.approx(dns["drag"], rel=0.02 if "shock" in name else 0.1, abs=0)
-    assert not caplog.text
+    assert all("Knudsen" in message for message in caplog.messages)
+    assert bool(caplog.messages) == ("shock" in name)
 
 
 @pytest.mark.parametrize("name", WITH_SLIP)

@@ -3,19 +3,22 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 from ... import homogenized
-from ...cases import InputError, shipped_names
+from ...cases import InputError, load_case, shipped_names
 from ...dns.meshing.domain import Domain
 from ...processes.pool import as_they_finish
 from ...storage import Result
 from ..checks import CHECKS, Outcome
 from ..mismatch import physical_differences
+from ..quiet import quietly
 from ..records import Record, stored_outcome
 from ..reference_runs import REFINEMENT, ReferenceRun, reference_runs
 from ..richardson import Estimate, estimate
-from .models import Model, Variant
+from .models import WALLS, Model, Variant
+from .published import shock_cases
 from .rerun import Rerun, repeat
 
 Measure = Callable[[Sequence[Result]], float]
@@ -33,6 +36,7 @@ class Evidence:
     check_commits: dict[str, str]
     models: Sequence[Model]
     modelled: dict[tuple[str, Variant], Result]
+    by_wall: dict[tuple[str, str], Result]
     rerun: Rerun | None = None
 
     @property
@@ -105,7 +109,8 @@ def gather(
     modelled = _run_models(
         models, jobs, lambda part, what: progress(share + (1 - share) * part, what)
     )
-    return Evidence(resolved, outcomes, commits, models, modelled, fresh)
+    by_wall = dict(as_they_finish(_run_wall, list(product(shock_cases(), WALLS)), jobs))
+    return Evidence(resolved, outcomes, commits, models, modelled, by_wall, fresh)
 
 
 def _run_models(
@@ -124,7 +129,16 @@ def _run_models(
 
 def _run_model(job: tuple[str, Variant]) -> Result:
     name, (model, points) = job
-    return homogenized.run(model.case(name, points))
+    with quietly():
+        return homogenized.run(model.case(name, points))
+
+
+def _run_wall(job: tuple[str, str]) -> Result:
+    name, wall = job
+    with quietly():
+        return homogenized.run(
+            load_case(name, ["homogenized.closure=pore-resistance", f"fabric.wall={wall}"])
+        )
 
 
 def _read(run: ReferenceRun, folder: Path) -> Result:

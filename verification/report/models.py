@@ -39,3 +39,6 @@ MODELS = [
     Model("flux-body-force", "Published model", POINTS, extra_points=(200,)),
     Model("pore-resistance", "Pore-resistance model", (400,), extra_points=(100, 200)),
 ]
+
+WALLS = ("no-slip", "slip", "rarefied")
+"""The pore-resistance model runs the cases at Mars with each."""

@@ -20,6 +20,7 @@ from .sections import (
     rerun,
     reynolds,
     slip,
+    thin_gas,
     uniform,
     validity,
 )
@@ -34,6 +35,7 @@ SECTIONS: list[Callable[[Evidence], Section]] = [
     validity.section,
     pore_resistance.section,
     slip.section,
+    thin_gas.section,
     error_bars.section,
     convergence.section,
     uniform.section,

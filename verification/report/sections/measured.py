@@ -12,7 +12,7 @@ from ..content import Column, Plot, Section, Table
 
 def section(sheet: Sheet) -> Section:
     family = Family(sheet)
-    match, density = family.match(), sheet.case.initial_states()[0].density
+    match = family.match()
     header, rows = overlay_table(sheet, family)
     blocks = (
         f"The sheet {sheet.name} is taken to be of the paper's laboratory air. A tester's flow is "
@@ -20,7 +20,11 @@ def section(sheet: Sheet) -> Section:
         Plot(
             "measured",
             "The sheet's points, the four pores, and the pore between them that fits best.",
-            partial(permeability_figure, overlay_curves(sheet, family, match), density, ""),
+            partial(
+                permeability_figure,
+                overlay_curves(sheet, family, match),
+                sheet.case.model_copy(update={"title": ""}),
+            ),
         ),
         verdict(match),
         Table(

@@ -43,7 +43,8 @@ def _sources(evidence: Evidence) -> list[Source]:
     sources = [Source(f"{len(runs)} runs of the DNS", True, sorted({*map(_commit, runs.values())}))]
     if checks:
         sources.append(Source(f"{len(checks)} checks of the DNS", True, sorted({*checks.values()})))
-    sources.append(Source(f"{len(evidence.modelled)} runs of the wall models", False, now))
+    modelled = len(evidence.modelled) + len(evidence.by_wall)
+    sources.append(Source(f"{modelled} runs of the wall models", False, now))
     if fresh := evidence.rerun:
         sources += [
             Source(f"{len(fresh.outcomes)} checks of the DNS, as shown here", False, now),

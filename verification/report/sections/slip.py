@@ -44,8 +44,7 @@ def section(evidence: Evidence) -> Section:
         f"First-order slip holds up to about {limit:g}. "
         + (
             f"The Knudsen number in the pore passes that for {'; '.join(beyond)}, and reaches "
-            f"{max(knudsen):.2g}. There the slip figures are estimates, and only a kinetic "
-            "simulation could settle them."
+            f"{max(knudsen):.2g}. There the slip figures are too low: see the next section."
             if beyond
             else "All these cases stay within that."
         ),
