@@ -34,7 +34,30 @@ def test_shipped_grids_fit_the_fabric_exactly(name):
     assert domain.porosity() == pytest.approx(case.fabric.porosity, rel=1e-12)
     thickness = domain.grid.widths[0][domain.fabric_planes()].sum()
     assert thickness == pytest.approx(case.fabric.thickness, rel=1e-12, abs=0)
-    assert plan(case).spacing <= tuple(1.001 * h for h in case.dns.spacing)
+    widest = domain.cell_sides(at_edge=False)
+    assert all(
+        ours < 1.001 * papers for ours, papers in zip(widest, case.dns.spacing, strict=False)
+    )
+
+
+def test_spacings_are_those_of_the_cells_as_gridded():
+    case = load_case("drop-rect8-100", ["dns.spacing=[20um, 10um, 10um]", "dns.edge_refinement=1"])
+    sides = Domain(case).cell_sides(at_edge=True)
+    assert sides == pytest.approx((20e-6, 25e-6 / 3, 10e-6), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("name", ["drop-square-4000", "shock-slot-279", "weave-120"])
+def test_refinement_halves_every_cell(name):
+    coarse, fine = (Domain(load_case(name, [f"dns.refinement={n}"])).grid for n in (1, 2))
+    for few, many in zip(coarse.faces, fine.faces, strict=True):
+        np.testing.assert_allclose(many[::2], few, rtol=0, atol=1e-9 * np.ptp(few))
+
+
+def test_cells_stay_fine_in_the_wake_alone():
+    grid = Domain(load_case("drop-square-100", ["dns.wake_length=400 um"])).grid
+    x, widths = grid.centres[0], grid.widths[0]
+    assert widths[(x > 0) & (x < 400e-6)].max() < 2.5 * 5e-6 * 1.001
+    assert widths[(x < 0) & (x > -400e-6)].max() > 50e-6
 
 
 def test_edge_refinement_clusters_cells_at_the_pore_edge():

@@ -86,7 +86,14 @@ def test_super_time_stepping_agrees_with_explicit_steps():
 def test_the_jet_cannot_drag_the_cells_behind_the_lip_empty():
     # The paper's spacing and its strongest shock, around a pore half as wide to save cells
     small = ('fabric.period="250 um"', 'flow.length="0.8 mm"', 'flow.shock_position="-60 um"')
-    result = run("shock-square-367", *small, 'flow.end_time="2.5 us"', 'dns.max_spacing="60 um"')
+    result = run(
+        "shock-square-367",
+        *small,
+        'flow.end_time="2.5 us"',
+        'dns.max_spacing="60 um"',
+        "dns.edge_refinement=1",
+        "dns.growth=1.15",
+    )
     plane = result.centre_plane
     assert 1e-3 < plane["density"][plane["solid"] == 0].min() / 0.0023 < 0.2
     assert result.summary["steps"] < 300

@@ -5,6 +5,7 @@ import pytest
 
 from ripstop.cases import Gas, InputError, RunError
 from ripstop.dns import FarField, Grid, Periodic, Problem, Simulation, Symmetry, Wall
+from ripstop.dns.numerics import convection
 
 GAS = Gas(gamma=1.4, gas_constant=287.0, viscosity=2e-5, prandtl=0.72)
 INVISCID = Gas(gamma=1.4, gas_constant=1.0, viscosity=0.0, prandtl=0.72)
@@ -155,3 +156,24 @@ def test_super_steps_stay_stable_when_the_run_stops_every_few_steps():
     for _ in range(100):
         simulation.advance(simulation.time + interval)
     assert np.abs(simulation.flow().velocity[:, ~noisy["solid"]]).max() < speed
+
+
+def test_a_slow_vortex_keeps_its_energy(monkeypatch):
+    """Inviscid Taylor-Green flow is steady in 2D, so all that it loses is the scheme's doing."""
+
+    def loss():
+        problem = Problem(
+            grid=Grid.uniform((8, 8), [(0, 2 * np.pi)] * 2),
+            gas=Gas(gamma=1.4, gas_constant=1.0, viscosity=0.0),
+            boundaries=[(Periodic(), Periodic())] * 2,
+            density=1.0,
+            velocity=(lambda x, y: np.sin(x) * np.cos(y), lambda x, y: -np.cos(x) * np.sin(y)),
+            pressure=lambda x, y: 400 / 1.4 + (np.cos(2 * x) + np.cos(2 * y)) / 4,
+        )
+        simulation = Simulation(problem, backend="numpy", threads=1)
+        simulation.advance(1.0)
+        return 1 - 4 * (simulation.flow().velocity ** 2).mean()
+
+    corrected = loss()
+    monkeypatch.setattr(convection, "at_low_mach", lambda left, right, _: (left, right))
+    assert 0 < corrected < 0.5 * loss()

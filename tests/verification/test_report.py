@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from ripstop.cases import InputError, load_case
+from ripstop.cases import InputError
 from ripstop.cli import main
 from ripstop.storage import write_result
 from ripstop.storage.spreadsheet import as_csv
@@ -19,7 +19,6 @@ from ripstop.verification.checks import CHECKS
 from ripstop.verification.records import Record
 from ripstop.verification.reference_runs import STORED, ReferenceRun
 from ripstop.verification.report import build, evidence, rerun
-from ripstop.verification.report.evidence import pore_spacing
 from ripstop.verification.report.models import MODELS
 from ripstop.verification.report.sections.darcy import fit_over_time
 
@@ -94,8 +93,7 @@ def verdicts(report, words):
 
 def test_the_spoilt_numbers_alone_are_missed_and_fail_the_command(report):
     missed = [verdict for verdict in report.data["verdicts"] if verdict["status"] == "MISS"]
-    # Whether the data is converged is for `verify` to say, and no fault of the report
-    labels = [v["label"] for v in missed if v not in verdicts(report, "error bars")]
+    labels = [verdict["label"] for verdict in missed]
     assert labels == ["Drag per area (Pa): slot, 1000 Pa", "Sod's shock tube"]
     assert (report.status, report.data["passed"]) == (1, False)
     assert report.page.count("<td>MISS</td>") == len(missed)
@@ -198,11 +196,6 @@ def test_the_darcy_fit_weighs_time_and_not_samples():
         return SimpleNamespace(history=history | pressures)
 
     assert fit_over_time([run(3, 1, 1), run(900, 6, 2)]) == pytest.approx((1 + 12) / (1 + 4))
-
-
-def test_spacings_are_those_of_the_cells_as_gridded():
-    case = load_case("drop-rect8-100", ['dns.spacing=["20 um", "10 um", "10 um"]'])
-    assert pore_spacing(case) == pytest.approx((20e-6, 25e-6 / 3, 10e-6), rel=1e-12, abs=0)
 
 
 def test_no_text_cell_is_a_formula_and_numbers_stay_numbers():
