@@ -1,5 +1,6 @@
 """A whole case, as both solvers read it."""
 
+import logging
 import tomllib
 from collections.abc import Sequence
 from typing import Any, Self
@@ -8,14 +9,16 @@ import tomli_w
 from pydantic import Field, ValidationError, model_validator
 
 from .calibration_file import Calibration
+from .doubts import doubts
 from .errors import InputError
 from .fabric import Fabric
 from .flow import PressureDrop, Shock
 from .gas import Gas, GasState
-from .messages import explain
-from .overrides import apply_overrides, superseded_sizes
+from .messages import explain, explain_unknown
+from .overrides import apply_overrides, idle_removals, superseded_sizes
 from .settings import DnsSettings, HomogenizedSettings
 from .table import Table
+from .text import refuse_deep_nesting
 
 
 class Case(Table):
@@ -88,6 +91,7 @@ class Case(Table):
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    refuse_deep_nesting(text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -95,7 +99,18 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def build_case(tables: dict[str, Any], overrides: Sequence[str] = ()) -> Case:
+    """A case from what a user wrote, with a warning for each value that looks like a slip."""
+    case = validate_case(tables, overrides)
+    for doubt in doubts(case):
+        logging.getLogger("ripstop").warning("%s", doubt)
+    return case
+
+
+def validate_case(tables: dict[str, Any], overrides: Sequence[str] = ()) -> Case:
     changed = apply_overrides(tables, overrides)
+    for key in idle_removals(tables, overrides):
+        if unknown := explain_unknown(key, Case):
+            raise InputError(unknown)
     try:
         context = {"superseded": superseded_sizes(overrides)}
         return Case.model_validate(changed, context=context)

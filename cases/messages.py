@@ -21,7 +21,7 @@ def explain(error: ValidationError, root: Model) -> str:
     context, value = problem.get("ctx", {}), problem["input"]
     match problem["type"]:
         case "extra_forbidden":
-            return f"{key}: unknown key; {_suggestion(key, table, root)}"
+            return f"{key}: unknown key; {_suggestion(key, _names(table), root)}"
         case "missing" if table is Gas:
             return f"{key}: missing; give it, or a gas.preset ({' or '.join(PRESETS)})"
         case "missing" if key == "fabric.thickness" and _is_image(value):
@@ -41,6 +41,18 @@ def explain(error: ValidationError, root: Model) -> str:
             return f"{key}{joint}{message}" if key else message
         case _:
             return f"{key}: {problem['msg'].replace('Input should', 'must')}, not {value!r}"
+
+
+def explain_unknown(key: str, root: Model) -> str | None:
+    """The same sentence for a dotted key that no table has, or None if one has it."""
+    keys = list(dict.fromkeys(_all_keys(root)))
+    if key in keys:
+        return None
+    parent = key.rpartition(".")[0]
+    beside = [other.rpartition(".")[2] for other in keys if other.rpartition(".")[0] == parent]
+    if not beside:
+        return explain_unknown(parent, root) or f"{key}: unknown key"
+    return f"{key}: unknown key; {_suggestion(key, beside, root)}"
 
 
 def _is_image(fabric: dict[str, Any]) -> bool:
@@ -80,9 +92,8 @@ def _explain_tag(key: str, field: FieldInfo, given: dict[str, Any]) -> str:
     return f"{key}.{tag}: missing; it must be {choices}"
 
 
-def _suggestion(key: str, table: Model, root: Model) -> str:
+def _suggestion(key: str, known: list[str], root: Model) -> str:
     parent, dot, name = key.rpartition(".")
-    known = _names(table)
     elsewhere = [
         other
         for other in dict.fromkeys(_all_keys(root))

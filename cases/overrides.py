@@ -7,6 +7,7 @@ from typing import Any
 
 from .errors import InputError
 from .gas import PRESETS
+from .text import MOST_LEVELS, refuse_deep_nesting
 
 UNSET = "default"
 
@@ -31,6 +32,16 @@ def superseded_sizes(overrides: Sequence[str]) -> set[str]:
     if not any(key.startswith("fabric.pore") for key in keys):
         return set()
     return {size for size in ("period", "thickness") if f"fabric.{size}" not in keys}
+
+
+def idle_removals(tables: dict[str, Any], overrides: Sequence[str]) -> list[str]:
+    """The keys set to `default` that nothing had set. Validation never sees them."""
+    tables, idle = copy.deepcopy(tables), []
+    for key, value in map(_parse, overrides):
+        if value == UNSET and key.rpartition(".")[2] not in _holder(tables, key):
+            idle.append(key)
+        _assign(tables, key, value)
+    return idle
 
 
 def _superseded(tables: dict[str, Any], key: str, value: object) -> list[str]:
@@ -67,6 +78,14 @@ def _parse(override: str) -> tuple[str, object]:
     key, equals, text = (part.strip() for part in override.partition("="))
     if not equals or not all(key.split(".")):
         raise InputError(f"a setting has the form table.key=value, not {override!r}")
+    if key.count(".") >= MOST_LEVELS:
+        raise InputError(f"{key[:40]}…: is nested more than {MOST_LEVELS} deep")
+    try:
+        refuse_deep_nesting(text)
+    except InputError as error:
+        if text.startswith(("[", "{")):
+            raise InputError(f"{key}: {error}") from None
+        return key, text  # A title or a path may have any number of dots
     value = _value(text)
     return key, text if key == "title" and not isinstance(value, str) else value
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import accumulate
 from pathlib import Path
 
 from .errors import InputError
@@ -19,6 +20,17 @@ _MARKS = (
 # Besides ASCII, Windows code pages 1250 to 1258 agree on the no-break space, °, ±, µ and ·.
 _DEPENDS_ON_CODE_PAGE = re.compile("[^\x00-\x7f\xa0°±µ·]")
 _STRING_OR_SPACE = re.compile(r"\"[^\"\n]*\"|'[^'\n]*'|\xa0")
+
+MOST_LEVELS = 16
+"""Of keys within keys, or of brackets. A case has five."""
+
+# The closing quotes are optional, so that a string without them is scanned only once
+_STRING_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?|'
+    r"'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*",
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?:\.[^.=,\n\[\]{{}}]++){{{MOST_LEVELS}}}")
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -39,7 +51,16 @@ def read_text(path: Path, max_bytes: int) -> str:
 def read_toml_text(path: Path, max_bytes: int) -> str:
     """Text pasted from a page has no-break spaces, which TOML allows only inside strings."""
     text = read_text(path, max_bytes)
+    refuse_deep_nesting(text)
     return _STRING_OR_SPACE.sub(lambda match: " " if match[0] == "\xa0" else match[0], text)
+
+
+def refuse_deep_nesting(toml: str) -> None:
+    """The parser's time and memory grow with the square of a key's depth."""
+    bare = _STRING_OR_COMMENT.sub("s", toml)
+    depths = accumulate(1 if mark in "[{" else -1 for mark in re.findall(r"[\[\]{}]", bare))
+    if _LONG_KEY.search(bare) or any(depth > MOST_LEVELS for depth in depths):
+        raise InputError(f"has keys or lists nested more than {MOST_LEVELS} deep")
 
 
 def _decode(data: bytes) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 import psutil
 
 from ..cases import Case, InputError, RunError
+from ..cases.doubts import coarse_wall_cells
 from ..kernels import Array, host_backend
 from ..storage import Result, write_result
 from ..storage.folder import claim_folder
@@ -42,8 +43,9 @@ def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False
     mesh = Mesh(case.flow.length, case.homogenized.points)
     solver = Solver(case, mesh, CLOSURES[case.homogenized.closure](case, mesh), backend)
     _check_work(case, solver)
-    if output is not None:
-        claim_folder(output, overwrite)
+    if coarse := coarse_wall_cells(case):
+        logging.getLogger("ripstop").warning("%s", coarse)
+    claim = None if output is None else claim_folder(output, overwrite)
 
     history = march(solver, case)
     for warning in solver.closure.warnings():
@@ -57,8 +59,9 @@ def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False
     )
     profile = diagnostics.profile(solver)
     result = Result("homogenized", case, summary, profile, history, {}, {"backend": backend.name})
-    if output is not None:
-        write_result(result, output)
+    if claim:
+        with claim:
+            write_result(result, claim.folder)
     return result
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..cases import Case
-from ..storage.folder import claim_folder, prepare_folder, refuse_to_replace, release_folder
+from ..storage.folder import claim_folder, prepare_folder, refuse_to_replace
 
 _FORMAT_VERSION = 1
 
@@ -24,11 +24,8 @@ def holding(
     prepare_folder(folder)
     if not overwrite:
         refuse_to_replace(folder, names, what)
-    claim_folder(folder, resume=True)
-    try:
+    with claim_folder(folder, resume=True):
         yield folder
-    finally:
-        release_folder(folder)
 
 
 def as_json(case: Case, contents: Mapping[str, object]) -> bytes:

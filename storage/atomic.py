@@ -7,11 +7,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..cases import RunError
+from .claim import stop_if_taken_over
 
 
 @contextmanager
 def replacing(*paths: Path) -> Iterator[list[Path]]:
     """Yield a draft path for each of `paths`, and rename the drafts once all are on disk."""
+    stop_if_taken_over(paths[0])
     drafts = [path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp") for path in paths]
     try:
         with reporting_failure(paths[0]):
@@ -20,6 +22,7 @@ def replacing(*paths: Path) -> Iterator[list[Path]]:
             yield drafts
             for draft in drafts:
                 _flush(draft, os.O_RDWR)
+            stop_if_taken_over(paths[0])
             for draft, path in zip(drafts, paths, strict=True):
                 draft.replace(path)
     finally:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..cases import Case, InputError
 from .atomic import replacing
+from .claim import taken_over
 from .hdf5 import Format, read_arrays, read_case, read_text, write_arrays, write_text
 from .result import Arrays
 
@@ -89,6 +90,8 @@ def read_index(folder: Path) -> Checkpoint:
 
 def remove_unused_parts(folder: Path) -> None:
     """Free the space of replaced and half-written checkpoints."""
+    if taken_over(folder):
+        return
     with suppress(InputError, OSError):  # If the index cannot be read, any of them may be in use.
         in_use = read_index(folder).parts if index_path(folder).exists() else None
         for path in index_path(folder).parent.iterdir():

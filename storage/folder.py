@@ -1,33 +1,29 @@
 """Keeps a run from overwriting another, finished or still going."""
 
-import atexit
 import logging
 import os
 import socket
 import tempfile
-import threading
 import time
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
 from ..cases import InputError
 from .atomic import describe, remove_drafts
+from .claim import MARKER, Claim
 
 RUN_FILES = ("result.h5", "profile.csv", "summary.json", "checkpoint*", "snapshot*")
-# An ordinary file that names the process, since network file systems often have no locks.
-_MARKER = ".running"
-# A process on another host cannot be seen, so it shows that it lives by touching the marker.
 _SECONDS_BETWEEN_TOUCHES = 10.0
 _SECONDS_UNTIL_ABANDONED = 120.0
 
 
-def claim_folder(folder: str | Path, overwrite: bool = False, *, resume: bool = False) -> None:
+def claim_folder(folder: str | Path, overwrite: bool = False, *, resume: bool = False) -> Claim:
     """Create the folder and reserve it for this process, before any time is spent on a run.
 
-    With `resume`, it may hold an earlier run. Under MPI, call this on one rank.
+    With `resume`, it may hold an earlier run. Under MPI, call this on one rank. Write to the
+    folder inside `with` the claim, which then gives it up.
     """
     folder = Path(folder)
     try:
@@ -38,20 +34,12 @@ def claim_folder(folder: str | Path, overwrite: bool = False, *, resume: bool = 
             _wait_for_sign_of_life(folder)
         elif not overwrite:
             _refuse_earlier_run(folder)
-        _mark(folder, overwrite)
+        claim = _claim(folder, overwrite)
         for place in (folder, folder / "checkpoint", folder / "snapshots"):
             remove_drafts(place)
     except OSError as error:
         raise InputError(f"cannot write to the output folder {folder}: {describe(error)}") from None
-    atexit.register(release_folder, folder.absolute())
-    threading.Thread(target=_keep_touching, args=(folder.absolute(),), daemon=True).start()
-
-
-def release_folder(folder: Path) -> None:
-    """Give up this process's claim, if it has one."""
-    if _owner(folder) == _this_process():
-        with suppress(OSError):
-            (folder / _MARKER).unlink()
+    return claim
 
 
 def _refuse_earlier_run(folder: Path) -> None:
@@ -64,31 +52,21 @@ def _refuse_earlier_run(folder: Path) -> None:
             )
 
 
-def _mark(folder: Path, overwrite: bool) -> None:
-    marker = folder / _MARKER
+def _claim(folder: Path, overwrite: bool) -> Claim:
     if overwrite or _is_abandoned(folder):
-        marker.unlink(missing_ok=True)
+        (folder / MARKER).unlink(missing_ok=True)
     try:
-        marker.touch(exist_ok=False)
+        return Claim(folder, _SECONDS_BETWEEN_TOUCHES)
     except FileExistsError:
         raise InputError(
             f"{folder} is in use by another run (process {_owner(folder) or 'starting'}); "
             "choose another folder or, if that run has ended, use --overwrite"
         ) from None
-    try:
-        marker.write_text(_this_process(), encoding="utf-8")
-    except OSError:
-        marker.unlink()
-        raise
-
-
-def _this_process() -> str:
-    return f"{os.getpid()} on {socket.gethostname()}"
 
 
 def _owner(folder: Path) -> str:
     try:
-        return (folder / _MARKER).read_text(encoding="utf-8", errors="replace")
+        return (folder / MARKER).read_text(encoding="utf-8", errors="replace").partition("\n")[0]
     except OSError:
         return ""
 
@@ -100,7 +78,7 @@ def _local_process(folder: Path) -> int | None:
 
 def _last_touch(folder: Path) -> float | None:
     try:
-        with (folder / _MARKER).open("rb") as marker:  # Opening gets past NFS's attribute cache.
+        with (folder / MARKER).open("rb") as marker:  # Opening gets past NFS's attribute cache.
             return os.fstat(marker.fileno()).st_mtime
     except OSError:
         return None
@@ -118,13 +96,6 @@ def _is_alive(process: int) -> bool:
         return bool(psutil.Process(process).status() != psutil.STATUS_ZOMBIE)
     except psutil.Error:
         return bool(psutil.pid_exists(process))
-
-
-def _keep_touching(folder: Path) -> None:
-    while _owner(folder) == _this_process():
-        with suppress(OSError):
-            os.utime(folder / _MARKER)
-        time.sleep(_SECONDS_BETWEEN_TOUCHES)
 
 
 def _wait_for_sign_of_life(folder: Path) -> None:

@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 
 from ..cases import Case, InputError
+from ..cases.case import parse_toml, validate_case
 from .atomic import describe
 from .result import Arrays
 from .units import unit_of
@@ -128,7 +129,7 @@ def write_text(file: h5py.File, name: str, text: str) -> None:
 
 def read_case(file: h5py.File, path: Path) -> Case:
     try:
-        return Case.from_toml(read_text(file, "case"))
+        return validate_case(parse_toml(read_text(file, "case")))
     except InputError as error:
         raise InputError(
             f"{path} holds a case that this ripstop cannot read; it is damaged, "

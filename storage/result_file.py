@@ -9,7 +9,6 @@ import numpy as np
 
 from ..cases import InputError, RunError
 from .atomic import write_files
-from .folder import release_folder
 from .hdf5 import Format, read_arrays, read_case, read_text, write_arrays, write_text
 from .result import Arrays, Result, Summary
 from .units import unit_of
@@ -26,17 +25,14 @@ def write_result(result: Result, folder: str | Path) -> None:
         key: value.item() if isinstance(value, np.generic) else value
         for key, value in result.summary.items()
     }
-    try:
-        _refuse_non_finite(result, summary)
-        write_files(
-            {
-                folder / "result.h5": _as_hdf5(result, summary),
-                folder / "profile.csv": _as_csv(result.profile),
-                folder / "summary.json": _as_json(result.solver, summary),
-            }
-        )
-    finally:
-        release_folder(folder)
+    _refuse_non_finite(result, summary)
+    write_files(
+        {
+            folder / "result.h5": _as_hdf5(result, summary),
+            folder / "profile.csv": _as_csv(result.profile),
+            folder / "summary.json": _as_json(result.solver, summary),
+        }
+    )
 
 
 def read_result(source: str | Path) -> Result:

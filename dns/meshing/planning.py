@@ -24,6 +24,11 @@ _STATE_FIELDS = 4
 _SECONDS_PER_CELL_STAGE = {2: 60e-9, 3: 130e-9}
 """Typical of one core; `ripstop bench` measures it."""
 
+_DEVICE_SCRATCH = {2: 17, 3: 23}
+"""The most doubles in a cell that a GPU's kernels pass on. Cut cells add three for each axis."""
+
+_ENDLESS_STEPS, _ENDLESS_SECONDS = 1e8, 7 * 86400
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -40,6 +45,8 @@ class Plan:
     memory: int
     steps: int
     seconds: float
+    device_memory: int = 0
+    """On the GPU of each rank, at its peak."""
 
 
 def plan(case: Case, ranks: int = 1) -> Plan:
@@ -73,7 +80,18 @@ def plan_domain(domain: Domain, ranks: int, ranks_here: int) -> Plan:
         memory=per_rank * ranks,
         steps=steps,
         seconds=steps * step.cost * cells * _SECONDS_PER_CELL_STAGE[len(domain.shape)] / ranks,
+        device_memory=device_memory(block, domain.is_cut),
     )
+
+
+def refuse_endless(case: Case, planned: Plan) -> None:
+    """A fine grid may take weeks too, but only a slip in a unit takes so many steps."""
+    if planned.steps > _ENDLESS_STEPS and planned.seconds > _ENDLESS_SECONDS:
+        raise InputError(
+            f"flow.end_time: {case.flow.end_time:g} s takes about {planned.steps:.1e} steps, which "
+            f"would run for {planned.seconds / 86400:,.0f} days. Check its unit, and those of "
+            "dns.spacing and gas.viscosity; with --time-limit or --max-steps it starts anyway"
+        )
 
 
 def block_memory(shape: list[int], is_cut: bool = False) -> int:
@@ -82,6 +100,13 @@ def block_memory(shape: list[int], is_cut: bool = False) -> int:
     return (
         8 * cells * (_STATE_FIELDS * (len(shape) + 2) + 1 + is_cut * CutCell.components(len(shape)))
     )
+
+
+def device_memory(shape: list[int], is_cut: bool = False) -> int:
+    """Besides the fields: scratch, and the packed copy of the state that a checkpoint reads."""
+    axes, reached = len(shape), math.prod(n + 4 for n in shape)  # Scratch has about two ghosts
+    scratch = (_DEVICE_SCRATCH[axes] + is_cut * 3 * axes) * reached
+    return block_memory(shape, is_cut) + 8 * (scratch + (axes + 2) * math.prod(shape))
 
 
 def _require_memory(domain: Domain, needed: int) -> None:

@@ -6,18 +6,18 @@ import logging
 import math
 import platform
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
 from ...cases import Case, InputError, RunError
 from ...storage import Result
 from ...storage.checkpoint_file import Checkpoint
-from ...storage.folder import claim_folder, release_folder
+from ...storage.folder import claim_folder
 from ..meshing.case_problem import case_solver
 from ..meshing.defects import defects
 from ..meshing.domain import Domain
-from ..meshing.planning import Plan, plan_domain
+from ..meshing.planning import Plan, plan_domain, refuse_endless
 from ..parallel.ranks import Ranks, world
 from ..solver.solver import Solver
 from .checkpoints import Record, restore
@@ -56,13 +56,16 @@ def run(
     )
     if resume and output is None:
         raise InputError("resume needs the output folder of the run")
-    watch = Watch(checkpoint_interval, math.inf if time_limit is None else time_limit)
-    ranks, folder = world(), None if output is None else Path(output)
+    folder = None if output is None else Path(output)
+    watch = Watch(checkpoint_interval, math.inf if time_limit is None else time_limit, folder)
+    ranks = world()
     with ranks.failing_together():
         if folder and resume:
             case = ranks.on_first(partial(on_saved_grid, folder, case))
         domain = Domain(case)
         plan = ranks.together(lambda: plan_domain(domain, ranks.size, ranks.node_size))
+        if max_steps is None and time_limit is None:
+            refuse_endless(case, plan)
         solver = case_solver(domain, backend, threads)
         with _claiming(folder, case, ranks, resume=resume, overwrite=overwrite) as checkpoint:
             record, files = Record(), Output()
@@ -98,12 +101,9 @@ def _claiming(
     if folder is None:
         yield None
         return
-    ranks.on_first(lambda: claim_folder(folder, overwrite, resume=resume))
-    try:
+    with ExitStack() as held:
+        ranks.on_first(lambda: held.enter_context(claim_folder(folder, overwrite, resume=resume)))
         yield ranks.on_first(lambda: find_checkpoint(folder, case, overwrite)) if resume else None
-    finally:
-        if ranks.rank == 0:
-            release_folder(folder)
 
 
 def _announce(plan: Plan, solver: Solver) -> None:

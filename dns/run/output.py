@@ -8,6 +8,7 @@ from pathlib import Path
 from ...cases import RunError
 from ...storage import Result, snapshot_file, write_result
 from ...storage.checkpoint_file import remove_checkpoint
+from ...storage.claim import stop_if_taken_over
 from ..meshing.domain import Domain
 from ..solver.solver import Solver
 from . import checkpoints
@@ -49,12 +50,14 @@ class Folder(Output):
 
     def checkpoint(self, record: Record) -> None:
         """A failure does not end the run, since there may be room again by the next time."""
+        self._stop_if_taken_over()
         if not self._saving:
             return
         self.unsaved = None
         try:
             checkpoints.save(self._path, self._domain.case, self._solver, record)
         except RunError as error:
+            self._stop_if_taken_over()
             self.unsaved = error
             if self._ranks.rank == 0:
                 _log.warning("no checkpoint at step %d: %s", self._solver.steps, error)
@@ -82,8 +85,12 @@ class Folder(Output):
         self._ranks.on_first(lambda: write_result(result, self._path))
         self._drop_replaced_run()
 
+    def _stop_if_taken_over(self) -> None:
+        self._ranks.on_first(lambda: stop_if_taken_over(self._path))
+
     def _drop_replaced_run(self) -> None:
         """Its checkpoint and snapshots must not pass for this run's."""
+        self._stop_if_taken_over()
         if self._old_checkpoint:
             self._ranks.on_first(lambda: remove_checkpoint(self._path))
         if self._old_snapshots:

@@ -8,8 +8,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
+from pathlib import Path
 
 from ...storage import Result
+from ...storage.claim import taken_over
+
+_SECONDS_BETWEEN_LOOKS = 1.0
 
 
 class Request(IntEnum):
@@ -43,9 +47,12 @@ class Interrupted(KeyboardInterrupt):
 class Watch:
     """One rank's clock and signals."""
 
-    def __init__(self, checkpoint_interval: float, time_limit: float) -> None:
+    def __init__(
+        self, checkpoint_interval: float, time_limit: float, folder: Path | None = None
+    ) -> None:
         self._interval, self._time_limit = checkpoint_interval, time_limit
-        self._started = self._saved = time.monotonic()
+        self._started = self._saved = self._looked = time.monotonic()
+        self._folder = folder
         self.signalled = Request.NONE
 
     def elapsed(self) -> float:
@@ -60,7 +67,14 @@ class Watch:
         if self.elapsed() >= self._time_limit:
             return Request.TIME_LIMIT
         due = time.monotonic() - self._saved >= self._interval
-        return Request.CHECKPOINT if due else Request.NONE
+        # The attempt to save is what ends a run that has lost its folder, on all ranks at once
+        return Request.CHECKPOINT if due or self._has_lost_folder() else Request.NONE
+
+    def _has_lost_folder(self) -> bool:
+        if self._folder is None or time.monotonic() - self._looked < _SECONDS_BETWEEN_LOOKS:
+            return False
+        self._looked = time.monotonic()
+        return taken_over(self._folder) is not None
 
     @contextmanager
     def catching_signals(self, *, alone: bool, enabled: bool) -> Iterator[None]:

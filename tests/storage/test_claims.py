@@ -20,9 +20,9 @@ def marker(tmp_path, monkeypatch):
 
 def test_resuming_waits_out_a_killed_run(marker, monkeypatch):
     monkeypatch.setattr(folder, "_SECONDS_UNTIL_ABANDONED", 0.3)
-    claim_folder(marker.parent, resume=True)
-    assert marker.read_text().startswith(f"{os.getpid()} on ")
-    folder.release_folder(marker.parent)
+    with claim_folder(marker.parent, resume=True):
+        assert marker.read_text().startswith(f"{os.getpid()} on ")
+    assert not marker.exists()
 
 
 def test_resuming_refuses_a_run_that_shows_life(marker):
@@ -32,11 +32,11 @@ def test_resuming_refuses_a_run_that_shows_life(marker):
 
 
 def test_a_claim_keeps_showing_life(marker):
-    claim_folder(marker.parent, overwrite=True)
+    claim = claim_folder(marker.parent, overwrite=True)
     for _ in range(2):
         os.utime(marker, (0, 0))
         deadline = time.monotonic() + 30
         while marker.stat().st_mtime == 0:
             assert time.monotonic() < deadline
             time.sleep(0.01)
-    folder.release_folder(marker.parent)
+    claim.release()

@@ -74,8 +74,8 @@ def test_summary_derives_the_permeabilities():
 
 def test_all_three_files_hold_the_result_exactly(tmp_path):
     result = example()
-    claim_folder(tmp_path, overwrite=False)
-    write_result(result, tmp_path)
+    with claim_folder(tmp_path, overwrite=False):
+        write_result(result, tmp_path)
     assert set(contents(tmp_path)) == {"result.h5", "profile.csv", "summary.json"}
     assert_same(read_result(tmp_path), result)
     assert read_result(tmp_path).provenance == {"version": ripstop.__version__, "command": "none"}
