@@ -5,7 +5,7 @@ import shlex
 from ..cases import load_case
 from .display import number, say, show_table
 from .measured import Measured, show_match
-from .options import CaseSource, Jobs, Output, Overrides, Overwrite
+from .options import Backend, CaseSource, Jobs, Output, Overrides, Overwrite
 from .permeability import Quick, show_jump
 
 _HEADER = ("Run", "", "Reynolds", "Drop / pressure", "Error", "in")
@@ -18,6 +18,7 @@ def calibrate(
     overrides: Overrides = None,
     measured: Measured = None,
     jobs: Jobs = None,
+    backend: Backend = "auto",
     overwrite: Overwrite = False,
 ) -> None:
     """Fit the pore-resistance wall model to DNS runs of a fabric."""
@@ -36,6 +37,7 @@ def calibrate(
             quick=quick,
             measured=measured,
             jobs=jobs,
+            backend=backend,
             overwrite=overwrite,
             progress=report,
             command=command,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..cases import GasState, InputError, load_case
+from ..cases.doubts import coarse_wall_cells
 from ..cases.fabric import survey_of
 from .display import LOG, duration, number, say, show_table
 from .options import CaseSource, Overrides
@@ -37,6 +38,8 @@ def check(
 
     domain = Domain(case)
     planned = plan_domain(domain, ranks, ranks)
+    if coarse := coarse_wall_cells(case):
+        LOG.warning("%s", coarse)
     upstream, downstream = case.initial_states()
     say(case.title or source)
     rows = {
@@ -50,6 +53,7 @@ def check(
         **_passages(domain, planned),
         "Knudsen number": f"{planned.knudsen:.2g}",
         "Memory": _bytes(planned.memory),
+        "Memory on a GPU": _bytes(planned.device_memory) + " for each rank" * (ranks > 1),
         "Steps": f"about {float(f'{planned.steps:.2g}'):,.0f}",
         "Run time": f"about {duration(planned.seconds)}",
     }

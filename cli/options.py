@@ -1,7 +1,7 @@
 """The arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -17,5 +17,9 @@ Overrides = Annotated[
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder to write to.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in DIR.")]
 Jobs = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Runs at once; by default one per core.")
+    int | None,
+    typer.Option(min=1, metavar="N", help="Runs at once; by default one per core or GPU."),
+]
+Backend = Annotated[
+    Literal["auto", "cpu", "cuda", "numpy"], typer.Option(help="Where the kernels run.")
 ]

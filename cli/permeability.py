@@ -7,7 +7,7 @@ import typer
 from ..cases import load_case
 from .display import number, say, show_table
 from .measured import Measured, show_match
-from .options import CaseSource, Jobs, Output, Overrides, Overwrite
+from .options import Backend, CaseSource, Jobs, Output, Overrides, Overwrite
 
 if TYPE_CHECKING:
     from ..lab.porous_jump import PorousJump
@@ -31,6 +31,7 @@ def permeability(
     overrides: Overrides = None,
     measured: Measured = None,
     jobs: Jobs = None,
+    backend: Backend = "auto",
     overwrite: Overwrite = False,
 ) -> None:
     """Find a fabric's steady velocity against the pressure drop."""
@@ -47,6 +48,7 @@ def permeability(
             quick=quick,
             measured=measured,
             jobs=jobs,
+            backend=backend,
             overwrite=overwrite,
             progress=report,
         )

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from .display import say
-from .options import Jobs, Output, Overwrite
+from .options import Backend, Jobs, Output, Overwrite
 
 
 def reference(
@@ -18,6 +18,7 @@ def reference(
         ),
     ] = None,
     jobs: Jobs = None,
+    backend: Backend = "auto",
     overwrite: Overwrite = False,
 ) -> None:
     """Produce the reference data. Skips what is done, and resumes what was cut short."""
@@ -26,6 +27,11 @@ def reference(
 
     with showing_progress() as report:
         made = make_reference(
-            output, only=only or (), jobs=jobs, overwrite=overwrite, progress=report
+            output,
+            only=only or (),
+            jobs=jobs,
+            backend=backend,
+            overwrite=overwrite,
+            progress=report,
         )
     say(f"{len(made)} files written to {output}")

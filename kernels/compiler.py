@@ -34,7 +34,7 @@ class Compiler:
 
     @property
     def threaded(self) -> bool:
-        return "-fopenmp" in self.command
+        return "#define _OPENMP " in self.macros
 
 
 def _macros(command: tuple[str, ...]) -> str | None:
@@ -57,13 +57,30 @@ def find_compiler() -> Compiler | None:
 def _probe(name: str, user_flags: str) -> Compiler | None:
     command, extra = (*shlex.split(name), *_FLAGS), tuple(shlex.split(user_flags))
     best = (*command, *" ".join(choices[0] for choices in _OPTIONAL_FLAGS).split(), *extra)
-    if macros := _macros(best):
-        return Compiler(best, macros)
+    if compiler := _working(best):
+        return compiler
     for choices in _OPTIONAL_FLAGS:
         candidates = ((*command, *flags.split()) for flags in choices)
-        command = next(filter(_macros, candidates), command)
+        command = next(filter(_working, candidates), command)
     macros = _macros(command + extra)
     return Compiler(command + extra, macros) if macros else None
+
+
+def _working(command: tuple[str, ...]) -> Compiler | None:
+    macros = _macros(command)
+    compiler = Compiler(command, macros) if macros else None
+    return compiler if compiler and (not compiler.threaded or _links(command)) else None
+
+
+def _links(command: tuple[str, ...]) -> bool:
+    """A compiler may take -fopenmp and have the header, yet lack the library."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="ripstop-", ignore_cleanup_errors=True) as folder:
+            arguments = [*command, "-shared", "-x", "c", "-", "-o", str(Path(folder, "empty.so"))]
+            done = subprocess.run(arguments, input=b"int unused;", capture_output=True, check=False)
+    except OSError:  # No temporary folder; kernels from the cache may still serve
+        return True
+    return done.returncode == 0
 
 
 @cache

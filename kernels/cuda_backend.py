@@ -25,7 +25,7 @@ class CudaBackend(Backend):
     def __init__(self, device: Device) -> None:
         self._device, self._mailbox = device, chosen_mailbox()
         self._scratch = _Scratch(device)
-        self.description = device.description
+        self.description, self.visible_devices = device.description, device.visible
 
     def stencil(self, function: Kernel, out: Field, box: Box, **arguments: Any) -> Launch:
         return self._bind(function, out, box, arguments)[0]

@@ -11,6 +11,12 @@ from .arrays import Array
 from .backend import BackendError
 from .cuda_source import OPTIONS
 
+_PROBE = """
+extern "C" __global__ void __launch_bounds__(1) ripstop_probe(double *to, double number) {
+to[0] = number;
+}
+"""
+
 
 class CupyMissing(BackendError):
     """CuPy is not installed, so nobody expects a GPU to be used."""
@@ -33,22 +39,37 @@ class Device:
                 f"CuPy is installed but cannot use a GPU ({str(error).strip()}). "
                 "Check nvidia-smi and CUDA_VISIBLE_DEVICES"
             ) from error
+        try:
+            self._probe()
+        except Exception as error:
+            cause = " ".join(str(error).split())[:300]
+            raise BackendError(
+                f"CuPy finds {self.description} but cannot run a kernel on it ({cause}). That "
+                "needs a CUDA toolkit: load one, or install ripstop with the extra [cuda12] or "
+                "[cuda13], which brings it"
+            ) from error
 
     def _open(self, node_rank: int) -> None:
         import cupy
         import cupyx
 
         self._cupy, self._cupyx = cupy, cupyx
-        count = cupy.cuda.runtime.getDeviceCount()
-        if not count:
+        self.visible: int = cupy.cuda.runtime.getDeviceCount()
+        if not self.visible:
             raise BackendError("no CUDA device is visible")
-        index = node_rank % count
+        index = node_rank % self.visible
         device = cupy.cuda.Device(index)
         device.use()
         model = cupy.cuda.runtime.getDeviceProperties(index)["name"].decode(errors="replace")
         self.description = f"GPU {index} ({model}, bus {device.pci_bus_id})"
-        # CuPy loads NVRTC on first use; find out now, while "auto" can still take the CPU
-        cupy.zeros(2).max().get()
+
+    def _probe(self) -> None:
+        """CuPy looks for the toolkit on first use. Find out now, while "auto" can take the CPU."""
+        cells = self._cupy.zeros(4)
+        self.kernel("ripstop_probe", _PROBE)((1,), (1,), (cells, 1.0))
+        cells[1::2] = cells[:1]  # CuPy compiles this copy itself, with the toolkit's headers
+        if cells.get().tolist() != [1, 1, 0, 1]:
+            raise BackendError("a trial kernel gave the wrong answer")
 
     def kernel(self, name: str, text: str) -> Any:
         if text not in self._kernels:

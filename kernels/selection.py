@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
+from ..cases import InputError
 from .backend import Backend, BackendError
 from .compiler import find_compiler
 from .cpu_backend import CpuBackend
@@ -14,6 +18,7 @@ from .numpy_backend import NumpyBackend
 BACKENDS = ("auto", "cpu", "cuda", "numpy")
 
 _log = logging.getLogger("ripstop")
+_auto = ContextVar("auto", default="auto")
 
 
 def select_backend(name: str = "auto", threads: int = 1, node_rank: int = 0) -> Backend:
@@ -23,6 +28,7 @@ def select_backend(name: str = "auto", threads: int = 1, node_rank: int = 0) -> 
     """
     if name not in BACKENDS:
         raise BackendError(f"unknown back end {name!r}; choose from {', '.join(BACKENDS)}")
+    name = _auto.get() if name == "auto" else name
     if name == "numpy":
         return NumpyBackend()
     if name == "cuda":
@@ -37,12 +43,42 @@ def select_backend(name: str = "auto", threads: int = 1, node_rank: int = 0) -> 
 def host_backend(threads: int = 1) -> Backend:
     """The fastest back end whose fields are NumPy arrays."""
     if compiler := find_compiler():
+        if threads > 1 and not compiler.threaded:
+            _log.warning(
+                "The C compiler (%s) has no OpenMP, so this runs on one thread, not %d. "
+                "Install its OpenMP library (libomp for clang), set CC to gcc, or use mpirun.",
+                *(compiler.command[0], threads),
+            )
         return CpuBackend(compiler, threads)
     _log.warning(
         "No C compiler found, so this runs on NumPy, over 100 times slower. "
         "Install gcc or clang, or set CC."
     )
     return NumpyBackend()
+
+
+def backend_for_workers(name: str, workers: int | None) -> tuple[str, int | None]:
+    """Settle `name` once for a pool, so that its error or warning comes once, and at the start.
+
+    On GPUs, `workers` defaults to one for each.
+    """
+    try:
+        backend = select_backend(name)
+    except BackendError as error:
+        raise InputError(f"backend: {error}") from None
+    if workers is None and isinstance(backend, CudaBackend):
+        workers = backend.visible_devices
+    return backend.name, workers
+
+
+@contextmanager
+def auto_meaning(name: str) -> Iterator[None]:
+    """Choose the back end for code that leaves the choice to "auto"."""
+    before = _auto.set(name)
+    try:
+        yield
+    finally:
+        _auto.reset(before)
 
 
 def _usable_device(node_rank: int) -> Device | None:

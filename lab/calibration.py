@@ -74,6 +74,7 @@ def calibrate(
     measured: str | Path | None = None,
     quick: bool = False,
     jobs: int | None = None,
+    backend: str = "auto",
     overwrite: bool = False,
     progress: Progress | None = None,
     command: str = "",
@@ -86,7 +87,7 @@ def calibrate(
     sheet = None if measured is None else Sheet(case, measured)
     pending, held_out = sweep(case, set_up.grid_factors(case, quick))
     with holding(output, (*_FILES, *MEASURED_FILES), "a calibration", overwrite) as folder:
-        runs = carry_out(pending, folder, jobs, progress)
+        runs = carry_out(pending, folder, jobs, progress, backend)
         fitted = [run for run, hidden in zip(runs, held_out, strict=True) if not hidden]
         law = PoreLaw(case.gas, case.fabric, law_fit.fit(case, fitted))
         points = tuple(_point(law, *pair) for pair in zip(runs, held_out, strict=True))

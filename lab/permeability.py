@@ -76,6 +76,7 @@ def permeability(
     measured: str | Path | None = None,
     quick: bool = False,
     jobs: int | None = None,
+    backend: str = "auto",
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Permeability:
@@ -91,7 +92,7 @@ def permeability(
     law, factors = PoreLaw(case.gas, case.fabric), set_up.grid_factors(case, quick)
     pending = [Job("steady", _similar_case(case, law, drop), factors) for drop in wanted]
     with holding(output, (*_FILES, *MEASURED_FILES), "a permeability test", overwrite) as folder:
-        runs = carry_out(pending, folder, jobs, progress)
+        runs = carry_out(pending, folder, jobs, progress, backend)
         points = tuple(_point(case, law, *pair) for pair in zip(wanted, runs, strict=True))
         pressure, temperature = set_up.upstream_conditions(case)
         fluxes = [point.mass_flux for point in points]

@@ -2,17 +2,26 @@
 
 import multiprocessing
 import os
+import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from typing import TypeVar
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from ..cases import InputError, RunError
 from .cores import available_cores
 
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
+
+_worker_number = 0
+
+
+def worker_number() -> int:
+    """Counts the workers of a pool from 0, so that each can take its own GPU. 0 outside one."""
+    return _worker_number
 
 
 def as_they_finish(
@@ -27,9 +36,12 @@ def as_they_finish(
         return
     context = multiprocessing.get_context("spawn")
     watched, lifeline = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(processes, context, _exit_when_closed, (watched.poll,))
+    pool = ProcessPoolExecutor(
+        processes, context, _start_worker, (watched.poll, context.Value("i", 0))
+    )
     try:
-        futures = {pool.submit(work, job): job for job in jobs}
+        with _holding_back_ctrl_c():
+            futures = {pool.submit(work, job): job for job in jobs}
         for future in as_completed(futures):
             yield futures[future], future.result()
         pool.shutdown()
@@ -43,9 +55,27 @@ def as_they_finish(
         pool.shutdown(cancel_futures=True)
 
 
-def _exit_when_closed(wait: Callable[[None], object]) -> None:
+@contextmanager
+def _holding_back_ctrl_c() -> Iterator[None]:
+    """Workers that start in here never get it, and print no traceback: this process ends them."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(wait_for_parent_to_end: Callable[[None], object], started: Any) -> None:
+    global _worker_number
+    with started.get_lock():
+        _worker_number = started.value
+        started.value += 1
+
     def watch() -> None:
-        wait(None)
+        wait_for_parent_to_end(None)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

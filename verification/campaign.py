@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import dns
 from ..cases import InputError, RunError
+from ..kernels.selection import auto_meaning, backend_for_workers
 from ..processes.pool import as_they_finish
 from ..storage import Result, write_result
 from ..storage.folder import prepare_folder
@@ -31,24 +32,26 @@ def make_reference(
     *,
     only: Sequence[str] = (),
     jobs: int | None = None,
+    backend: str = "auto",
     overwrite: bool = False,
     progress: Callable[[float, str], None] | None = None,
 ) -> list[Path]:
     """Make whatever reference data the folder `output` lacks, and return the files written.
 
     `only` holds patterns such as "shock-slot-*.coarse", "checks" or "homogenized". `jobs` runs go
-    at once, by default one per core. `progress` is told the fraction done and the name of what has
-    just finished.
+    at once, by default one per core, or one per GPU if the DNS's `backend` is theirs. `progress` is
+    told the fraction done and the name of what has just finished.
     """
     folder = Path(output)
     chosen = _matching([*reference_runs(), *records()], only)
+    backend, jobs = backend_for_workers(backend, jobs)
     prepare_folder(folder)
     pending = [job for job in chosen if overwrite or not _is_done(job, folder)]
     seconds = {job: _seconds(job) for job in pending}
     # Quick jobs first, to show trouble early; then the longest, to leave no core idle at the end
     pending.sort(key=lambda job: (_stage(job), -seconds[job]))
     commit, done, failures = source_commit(), 0.0, []
-    work = partial(_work, folder=folder, commit=commit, afresh=overwrite)
+    work = partial(_work, folder=folder, commit=commit, afresh=overwrite, backend=backend)
     for job, entry in as_they_finish(work, pending, jobs):
         if isinstance(entry, RunError):  # The other runs need not wait for this one's cure
             failures.append(f"{job}: {entry}")
@@ -95,11 +98,12 @@ def _stage(job: Job) -> int:
     return 0 if isinstance(job, Record) else {"coarse": 1, "medium": 2}.get(job.level, 3)
 
 
-def _work(job: Job, folder: Path, commit: str, afresh: bool) -> Entry | RunError:
+def _work(job: Job, folder: Path, commit: str, afresh: bool, backend: str) -> Entry | RunError:
     try:
-        if isinstance(job, Record):
-            return job.compute()
-        _produce(job, folder, commit, afresh)
+        with auto_meaning(backend):  # The checks set up their own simulations
+            if isinstance(job, Record):
+                return job.compute()
+            _produce(job, folder, commit, afresh)
     except RunError as error:
         return error
     return {}

@@ -16,6 +16,7 @@ from ...cases import InputError, RunError
 from ...cases.messages import explain
 from ...cases.settings import DnsSettings
 from ...kernels import Array, Backend, BackendError, Box, select_backend, whole
+from ...processes.pool import worker_number
 from ..parallel.block import Block
 from ..parallel.halo import Halo
 from ..parallel.ranks import Ranks, world
@@ -178,6 +179,6 @@ def _thread_count(wanted: int | None, ranks: Ranks) -> int:
 
 def _backend(name: str, threads: int, ranks: Ranks) -> Backend:
     try:
-        return select_backend(name, threads, ranks.node_rank)
+        return select_backend(name, threads, ranks.node_rank + worker_number())
     except BackendError as error:
         raise InputError(f"backend: {error}") from None

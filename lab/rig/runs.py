@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -14,6 +15,7 @@ from ...cases import Case, InputError
 from ...cases.flow import PressureDrop
 from ...homogenized.closures.pore_law import PoreLaw
 from ...kernels import Array
+from ...kernels.selection import backend_for_workers
 from ...processes.pool import as_they_finish
 from ...storage.atomic import write_files
 from ...storage.provenance import source_commit
@@ -81,15 +83,20 @@ def read_runs(path: Path) -> dict[str, Run]:
 
 
 def carry_out(
-    jobs: Sequence[Job], folder: Path | None, processes: int | None, progress: Progress | None
+    jobs: Sequence[Job],
+    folder: Path | None,
+    processes: int | None,
+    progress: Progress | None,
+    backend: str = "auto",
 ) -> list[Run]:
     """One run for each job. Those that the folder already holds are not repeated."""
     done = read_runs(folder / RUNS_FILE) if folder else {}
     pending = list({job.key: job for job in jobs if job.key not in done}.values())
-    commit = source_commit()
+    backend, processes = backend_for_workers(backend, processes)
+    commit, work = source_commit(), partial(_work, backend=backend)
     if progress and pending:
         progress(0.0, f"{len(pending)} of {len(jobs)} runs to do")
-    for count, (job, run) in enumerate(as_they_finish(_work, pending, processes), 1):
+    for count, (job, run) in enumerate(as_they_finish(work, pending, processes), 1):
         done[job.key] = run.model_copy(update={"commit": commit})
         if folder:
             text = RunsFile(runs=done).model_dump_json(indent=1)
@@ -109,13 +116,13 @@ def window_means(samples: Array) -> Array:
     return means
 
 
-def _work(job: Job) -> Run:
+def _work(job: Job, backend: str) -> Run:
     conditions = job.flow.model_dump(include={"pressure", "temperature", "pressure_drop"})
-    measured = _steady(job) if job.kind == "steady" else _start_up(job)
+    measured = _steady(job, backend) if job.kind == "steady" else _start_up(job, backend)
     return Run.model_validate({"kind": job.kind} | conditions | measured)
 
 
-def _steady(job: Job) -> dict[str, object]:
+def _steady(job: Job, backend: str) -> dict[str, object]:
     law = PoreLaw(job.case.gas, job.case.fabric)
 
     def guess(upstream: float, downstream: float) -> float:
@@ -123,7 +130,8 @@ def _steady(job: Job) -> dict[str, object]:
 
     flows: list[SteadyFlow] = []
     for factor in job.factors:
-        flows.append(settle(coarsened(job.case, factor), guess, flows[-1] if flows else None))
+        start = flows[-1] if flows else None
+        flows.append(settle(coarsened(job.case, factor), guess, start, backend))
     fluxes, used = [flow.mass_flux for flow in flows], flows[-1 if job.factors[-1] == 1 else -2 :]
     return {
         "mass_flux": [on_own_grid(job.case, job.factors, fluxes)],
@@ -134,9 +142,9 @@ def _steady(job: Job) -> dict[str, object]:
     }
 
 
-def _start_up(job: Job) -> dict[str, object]:
+def _start_up(job: Job, backend: str) -> dict[str, object]:
     factors = (1,) if job.factors[-1] == 1 else job.factors
     times = sample_times(job.flow.end_time)
-    histories = [window_means(start_up(coarsened(job.case, n), times)) for n in factors]
+    histories = [window_means(start_up(coarsened(job.case, n), times, backend)) for n in factors]
     mass_flux, drag = on_own_grid(job.case, factors, histories).tolist()
     return {"end_time": job.flow.end_time, "mass_flux": mass_flux, "drag": drag}

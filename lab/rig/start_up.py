@@ -11,10 +11,10 @@ from ...dns.run.probes import Probes
 from ...kernels import Array
 
 
-def start_up(domain: Domain, times: Array) -> Array:
+def start_up(domain: Domain, times: Array, backend: str = "auto") -> Array:
     """The mass flux and the drag at each of `times`, indexed [time, quantity]."""
     plan_domain(domain, 1, 1)  # refuses a grid that does not fit in memory
-    solver = case_solver(domain, "auto", threads=1)
+    solver = case_solver(domain, backend, threads=1)
     probes, rows = Probes(solver, domain), []
     for time in times.tolist():
         solver.advance(time)

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 import pytest
-from small_runs import PORE, blast
+from small_runs import PORE, RAREFIED, blast
 
 from ripstop import dns, homogenized
 from ripstop.cases import InputError, RunError, load_case
@@ -31,6 +31,28 @@ def test_without_a_device(stand_in, caplog):
     assert "no CUDA-capable device" in caplog.text
     with pytest.raises(InputError, match=r"cannot use a GPU.*no CUDA-capable device"):
         dns.Simulation(blast((8, 8)), backend="cuda")
+
+
+def test_with_a_driver_and_no_toolkit(stand_in, caplog):
+    stand_in.reset(toolkit=False)
+    assert select_backend("auto").name == "cpu"
+    (warning,) = caplog.messages
+    assert "libnvrtc" in warning
+    with pytest.raises(InputError, match=r"libnvrtc.*needs a CUDA toolkit.*\[cuda12\]"):
+        dns.Simulation(blast((8, 8)), backend="cuda")
+
+
+@pytest.mark.parametrize(
+    ("name", "pore"),
+    [("shock-slot-279", []), ("shock-square-336", ['fabric.pore={shape="circle", diameter=0.32}'])],
+)
+def test_the_plan_gives_the_peak_of_device_memory(name, pore, stand_in, tmp_path):
+    """On so small a grid the ghosts count for much, and the estimate is a rough one."""
+    case = load_case(name, [*PORE, *RAREFIED, *pore, 'dns.viscous_stepping="super"'])
+    stand_in.reset(memory=(installed := 2**31))
+    dns.run(case, tmp_path, backend="cuda", max_steps=1)
+    peak = installed - stand_in.machine.least_free
+    assert dns.plan(case).device_memory == pytest.approx(peak, rel=0.2)
 
 
 def test_a_misspelt_opt_in_is_refused(stand_in, monkeypatch):

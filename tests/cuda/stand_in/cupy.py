@@ -19,11 +19,12 @@ from ripstop.kernels.compiler import Compiler, load_kernel
 machine = SimpleNamespace()
 
 
-def reset(devices=2, memory=2**31):
+def reset(devices=2, memory=2**31, toolkit=True):
     """`copies` has the doubles in each transfer between host and device, in either direction."""
     vars(machine).update(
         devices=devices, current=0, free=memory, stream=[], copies=[], modules=set()
     )
+    vars(machine).update(toolkit=toolkit, least_free=memory, life=object())
 
 
 reset()
@@ -43,16 +44,22 @@ class CompileException(Exception):
     pass
 
 
+class DynamicLibNotFoundError(RuntimeError):
+    pass
+
+
 class _Allocation:
     def __init__(self, size):
-        self.device, self._size = machine.current, 0
+        self.device, self._size, self._life = machine.current, 0, machine.life
         if size > machine.free:
             raise OutOfMemoryError(f"Out of memory allocating {size:,} bytes.")
         self._size = size
         machine.free -= size
+        machine.least_free = min(machine.least_free, machine.free)
 
     def __del__(self):
-        machine.free += self._size
+        if self._life is machine.life:  # Not one from before the last reset
+            machine.free += self._size
 
 
 class ndarray:
@@ -105,6 +112,8 @@ class ndarray:
         return self._reduce(np.sum, axis)
 
     def get(self, out=None, blocking=True):
+        if not self.host_data.flags.c_contiguous:
+            _Allocation(self.host_data.nbytes)  # CuPy packs it on the device first
         out = np.full(self.shape, np.nan) if out is None else out
         self._copy(out, self.host_data, blocking or out.pinned)
         if blocking:
@@ -153,6 +162,8 @@ class RawModule:
         machine.modules.add((code, options))
 
     def get_function(self, name):
+        if not machine.toolkit:
+            raise DynamicLibNotFoundError('Failure finding "libnvrtc.so.12":\nNo such file')
         return _kernel(self._code, name)
 
 
