@@ -1,5 +1,15 @@
 """The `ripstop` command. Each subcommand is a thin call into the Python API."""
 
-from .app import main
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .cut_short import while_loading
 
 __all__ = ["main"]
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line, `sys.argv` by default, and exit."""
+    with while_loading():
+        from .app import run_and_exit
+    run_and_exit(arguments)

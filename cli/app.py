@@ -6,9 +6,10 @@ import time
 import traceback
 from collections.abc import Sequence
 from contextlib import redirect_stdout
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from .. import __version__
 from ..cases import InputError, RunError
@@ -18,6 +19,7 @@ from .calibrate import calibrate
 from .cases import cases
 from .check import check
 from .compare import compare
+from .cut_short import RUN_FAILED, explain
 from .display import LOG, complain, showing_notices
 from .dns import dns
 from .homogenized import homogenized
@@ -25,11 +27,21 @@ from .permeability import permeability
 from .reference import reference
 from .verify import verify
 
-DONE, RUN_FAILED, BAD_INPUT = 0, 1, 2
+DONE, BAD_INPUT = 0, 2
 # Every other command runs on the first rank alone.
 COLLECTIVE_COMMANDS = ("dns",)
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt as interruption:  # Typer would exit without a word
+            raise typer.Abort from interruption
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -66,8 +78,7 @@ def _before_command(
         LOG.warning("`ripstop %s` uses one process; the other ranks stay idle", name)
 
 
-def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run the command line, `sys.argv` by default, and exit."""
+def run_and_exit(arguments: Sequence[str] | None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
@@ -93,11 +104,13 @@ def _run(arguments: Sequence[str] | None) -> tuple[int, str]:
         return BAD_INPUT, str(error)
     except RunError as error:
         return RUN_FAILED, str(error)
-    except Exception:
+    except (Exception, KeyboardInterrupt) as error:
+        status, message = explain(error) or (RUN_FAILED, "")
         if launch.connected():
             # This may have struck one rank only, and the others would wait for it for ever.
             # If it struck all, the first one's abort comes before the rest have spoken.
             time.sleep(2 if launch.rank() else 0)
-            launch.abort(traceback.format_exc(), RUN_FAILED)
-        traceback.print_exc()
-        return RUN_FAILED, ""
+            launch.abort(f"error: {message}\n" if message else traceback.format_exc(), status)
+        if not message:
+            traceback.print_exc()
+        return status, message

@@ -47,11 +47,19 @@ def duration(seconds: float) -> str:
 
 
 class _Notices(logging.Handler):
+    """A command may run one case many times, but gives each warning once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._given: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
         if record.levelno < logging.WARNING:
-            say(record.getMessage())
-        else:
-            complain(record.levelname.lower(), record.getMessage())
+            say(message)
+        elif message not in self._given:
+            self._given.add(message)
+            complain(record.levelname.lower(), message)
 
 
 @contextmanager

@@ -1,17 +1,18 @@
 """`ripstop dns`"""
 
 import itertools
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from ..cases import load_case
 from ..cases.units import Dimension
 from . import under_mpirun
+from .cut_short import INTERRUPTED
 from .display import LOG
-from .options import CaseSource, Output, Overrides, Overwrite
+from .options import Backend, CaseSource, Output, Overrides, Overwrite
 
-STOPPED_EARLY, INTERRUPTED = 3, 130
+STOPPED_EARLY = 3
 
 _DURATION = Dimension("a duration", "s", "90s, 15min or 11.5h", {"min": "60", "h": "3600"})
 
@@ -30,9 +31,7 @@ def dns(
     source: CaseSource,
     output: Output,
     overrides: Overrides = None,
-    backend: Annotated[
-        Literal["auto", "cpu", "cuda", "numpy"], typer.Option(help="Where the kernels run.")
-    ] = "auto",
+    backend: Backend = "auto",
     threads: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Threads for each rank.")
     ] = None,
@@ -60,6 +59,8 @@ def dns(
     from .progress import showing_progress
     from .summary import show_summary
 
+    if checkpoints and (advice := under_mpirun.how_to_stop()):
+        LOG.info("%s", advice)
     steps_taken = itertools.count(1)
     with showing_progress() as report:
 

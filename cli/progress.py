@@ -1,6 +1,5 @@
 """How far a run has come: a bar on a terminal, plain lines in a log."""
 
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -83,7 +82,7 @@ class _CursorKeepingConsole(Console):
 
 @contextmanager
 def showing_progress() -> Iterator[Report]:
-    on_terminal = sys.stdout.isatty() or under_mpirun.forwards_to_terminal()
+    on_terminal = under_mpirun.prints_on_terminal()
     if under_mpirun.rank() > 0 or not on_terminal or Console(force_terminal=True).is_dumb_terminal:
         yield Lines()
         return

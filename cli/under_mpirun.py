@@ -1,17 +1,21 @@
 """What the command line does differently under `mpirun` or `srun`."""
 
+import os
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
 from ..cases import InputError
-from ..processes.launch import communicator, launched, rank
+from ..processes.interactive import MPIRUNS
+from ..processes.launch import by_open_mpi, communicator, launched, rank
 
-__all__ = ["forwards_to_terminal", "from_first_rank", "rank"]
+__all__ = ["from_first_rank", "how_to_stop", "prints_on_terminal", "rank"]
 
 T = TypeVar("T")
 
-_LAUNCHERS = ("mpirun", "mpiexec", "orterun", "prterun")
+_TERMINALS = ("/dev/pts/", "/dev/tty")
 
 
 def from_first_rank(read: Callable[[], T]) -> T:
@@ -29,19 +33,42 @@ def from_first_rank(read: Callable[[], T]) -> T:
     return shared
 
 
-def forwards_to_terminal() -> bool:
-    """Whether our output is a pipe to an mpirun that prints on a terminal. Only Linux tells."""
+def prints_on_terminal() -> bool:
+    """Under a launcher our own output does not tell: MPICH makes it a pipe, Open MPI a terminal."""
     if not launched():
-        return False
+        return sys.stdout.isatty()
+    mpirun = _mpirun()
+    return (
+        mpirun is not None
+        and _output_of(os.getpid()).startswith(("pipe:", *_TERMINALS))
+        and _output_of(mpirun).startswith(_TERMINALS)
+    )
+
+
+def how_to_stop() -> str | None:
+    """Advice, where Ctrl-C would not leave the time to save a run."""
+    if not by_open_mpi():
+        return None
+    return (
+        f"To save and stop, use `kill -USR1 {_mpirun() or 'PID_OF_MPIRUN'}`: after Ctrl-C or "
+        "SIGTERM, Open MPI kills the ranks within seconds"
+    )
+
+
+def _mpirun() -> int | None:
+    """The launcher's process, if it is on this host."""
     import psutil
 
-    try:
-        if not str(Path("/proc/self/fd/1").readlink()).startswith("pipe:"):
-            return False
+    with suppress(psutil.Error):
         for parent in psutil.Process().parents():
-            if parent.name().startswith(_LAUNCHERS):
-                target = Path(f"/proc/{parent.pid}/fd/1").readlink()
-                return str(target).startswith(("/dev/pts/", "/dev/tty"))
-    except (OSError, psutil.Error):
-        pass
-    return False
+            if parent.name().startswith(MPIRUNS):
+                return int(parent.pid)
+    return None
+
+
+def _output_of(process: int) -> str:
+    """Only Linux tells."""
+    try:
+        return str(Path(f"/proc/{process}/fd/1").readlink())
+    except OSError:
+        return ""

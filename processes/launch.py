@@ -3,9 +3,12 @@
 import os
 import sys
 import time
+import warnings
+from pathlib import Path
 from typing import Any, NoReturn
 
 from ..cases import InputError
+from .interactive import typed_in_slurm_shell
 
 # Slurm goes last, because its variables are also set around an mpirun inside a job.
 _RANK_VARIABLES = (
@@ -19,7 +22,11 @@ _SIZE_VARIABLES = (
 
 
 def launched() -> bool:
-    return any(name in os.environ for name in _RANK_VARIABLES)
+    return any(name in os.environ for name in _RANK_VARIABLES) and not typed_in_slurm_shell()
+
+
+def by_open_mpi() -> bool:
+    return "OMPI_COMM_WORLD_RANK" in os.environ
 
 
 def rank() -> int:
@@ -28,7 +35,7 @@ def rank() -> int:
 
 def size() -> int:
     """At least this many: some launchers tell a process only its own rank."""
-    return _first_number(_SIZE_VARIABLES, default=rank() + 1)
+    return 1 if typed_in_slurm_shell() else _first_number(_SIZE_VARIABLES, default=rank() + 1)
 
 
 def _first_number(names: tuple[str, ...], default: int) -> int:
@@ -38,28 +45,61 @@ def _first_number(names: tuple[str, ...], default: int) -> int:
 
 def communicator() -> Any:
     """All processes that the launcher started, or None for one alone."""
-    may_have_peers = "PMIX_RANK" in os.environ or "PALS_RANKID" in os.environ
-    if size() == 1 and not may_have_peers and "mpi4py.MPI" not in sys.modules:
+    size_unknown = not by_open_mpi() and ("PMIX_RANK" in os.environ or "PALS_RANKID" in os.environ)
+    if size() == 1 and not (size_unknown and launched()) and not _started():
         return None
     try:
-        from mpi4py import MPI
+        mpi = _load_library()
     except (ImportError, RuntimeError) as error:
         if size() == 1:
             return None
         raise InputError(
             "mpi4py finds no MPI library; load your cluster's, or install the mpich extra"
         ) from error
-    if MPI.COMM_WORLD.size == 1 and size() > 1:
+    if not _started() and not _would_abort(mpi):
+        mpi.Init_thread()
+    if not connected() and size() > 1:
         raise InputError(
-            f"the launcher started {size()} processes that cannot see each other; use the mpirun "
-            f"of the library that mpi4py loads ({MPI.get_vendor()[0]}), or srun with its --mpi"
+            f"the launcher started {size()} processes that cannot see each other; "
+            f"{_advice(mpi.get_vendor()[0])}"
         )
-    return MPI.COMM_WORLD if MPI.COMM_WORLD.size > 1 else None
+    return mpi.COMM_WORLD if connected() else None
+
+
+def _load_library() -> Any:
+    """Without starting it, where that might abort before we could say why."""
+    import mpi4py
+
+    if "PMIX_RANK" in os.environ and "mpi4py.MPI" not in sys.modules:
+        mpi4py.rc(initialize=False, finalize=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "suspicious MPI execution environment")
+        from mpi4py import MPI
+    return MPI
+
+
+def _would_abort(mpi: Any) -> bool:
+    """MPICH does under a launcher that speaks only PMIx, unless it was built for that."""
+    only_pmix = "PMIX_RANK" in os.environ and not {"PMI_FD", "PMI_PORT"} & set(os.environ)
+    build = mpi.Get_library_version().lower()
+    return only_pmix and "mpich configure:" in build and "pmix" not in build
+
+
+def _advice(library: str) -> str:
+    advice = f"use the mpirun of the library that mpi4py loads ({library}), or srun with its --mpi"
+    if (own := Path(sys.executable).with_name("mpirun")).exists() and library == "MPICH":
+        return f"{advice}. Try {own}, or `pip uninstall mpich` to use the system's library"
+    return advice
+
+
+def _started() -> bool:
+    mpi = sys.modules.get("mpi4py.MPI")
+    return mpi is not None and bool(mpi.Is_initialized())
 
 
 def connected() -> bool:
     """Whether MPI has been started, and has found other ranks."""
-    return "mpi4py.MPI" in sys.modules and sys.modules["mpi4py.MPI"].COMM_WORLD.size > 1
+    return _started() and sys.modules["mpi4py.MPI"].COMM_WORLD.size > 1
 
 
 def abort(last_words: str, status: int) -> NoReturn:

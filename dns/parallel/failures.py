@@ -42,6 +42,10 @@ def _defer_to_lower_ranks(channel: Any) -> None:
 def _report(error: BaseException, rank: int) -> str:
     if isinstance(error, InputError | RunError):
         return f"error: on rank {rank}: {error}\n"
+    if isinstance(error, MemoryError):
+        return f"error: on rank {rank}: out of memory{f' ({error})' if str(error) else ''}\n"
+    if isinstance(error, KeyboardInterrupt):
+        return f"error: on rank {rank}: interrupted\n"
     return f"error: on rank {rank}:\n{''.join(traceback.format_exception(error))}"
 
 
