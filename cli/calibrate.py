@@ -8,7 +8,7 @@ import typer
 from ..cases import load_case
 from .display import number, say, show_table
 from .measured import Measured, show_match
-from .options import CaseSource, Jobs, Output, Overrides, Overwrite
+from .options import Backend, CaseSource, Jobs, Output, Overrides, Overwrite
 from .permeability import Quick, show_jump
 
 _HEADER = ("Run", "", "Reynolds", "Drop / pressure", "Error", "in")
@@ -27,6 +27,7 @@ def calibrate(
     overrides: Overrides = None,
     measured: Measured = None,
     jobs: Jobs = None,
+    backend: Backend = "auto",
     overwrite: Overwrite = False,
 ) -> None:
     """Fit the pore-resistance wall model to DNS runs of a fabric, or to its test sheet."""
@@ -47,6 +48,7 @@ def calibrate(
             quick=quick,
             measured=measured,
             jobs=jobs,
+            backend=backend,
             overwrite=overwrite,
             progress=report,
             command=command,

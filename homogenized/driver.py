@@ -10,6 +10,7 @@ import psutil
 
 from ..cases import Case, InputError, RunError
 from ..cases.rarefaction import KNUDSEN_LIMITS, mean_free_path, thin_gas_warning, typical_error
+from ..cases.doubts import coarse_wall_cells
 from ..kernels import Array, host_backend
 from ..storage import Result, write_result
 from ..storage.folder import claim_folder
@@ -43,8 +44,9 @@ def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False
     mesh = Mesh(case.flow.length, case.homogenized.points)
     solver = Solver(case, mesh, CLOSURES[case.homogenized.closure](case, mesh), backend)
     _check_work(case, solver)
-    if output is not None:
-        claim_folder(output, overwrite)
+    if coarse := coarse_wall_cells(case):
+        logging.getLogger("ripstop").warning("%s", coarse)
+    claim = None if output is None else claim_folder(output, overwrite)
 
     history = march(solver, case)
     for warning in [*solver.closure.warnings(), *_of_published_wall(case, history)]:
@@ -58,8 +60,9 @@ def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False
     )
     profile = diagnostics.profile(solver)
     result = Result("homogenized", case, summary, profile, history, {}, {"backend": backend.name})
-    if output is not None:
-        write_result(result, output)
+    if claim:
+        with claim:
+            write_result(result, claim.folder)
     return result
 
 

@@ -102,6 +102,7 @@ def calibrate(
     measured: str | Path | None = None,
     quick: bool = False,
     jobs: int | None = None,
+    backend: str = "auto",
     overwrite: bool = False,
     progress: Progress | None = None,
     command: str = "",
@@ -127,7 +128,7 @@ def calibrate(
         if source != "measured":
             rig = _in_continuum(case)
             pending, held_out = sweep(rig, set_up.grid_factors(rig, quick))
-            runs = carry_out(pending, folder, jobs, progress)
+            runs = carry_out(pending, folder, jobs, progress, backend)
             calibration, points = _from_runs(rig, runs, held_out, origin)
         if sheet and source != "dns":
             calibration = _from_sheet(sheet, calibration, origin)

@@ -74,6 +74,7 @@ def permeability(
     measured: str | Path | None = None,
     quick: bool = False,
     jobs: int | None = None,
+    backend: str = "auto",
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Permeability:
@@ -99,7 +100,7 @@ def permeability(
         if source == "dns":
             factors = set_up.grid_factors(case, quick)
             pending = [Job("steady", _similar_case(case, law, drop), factors) for drop in wanted]
-            runs = carry_out(pending, folder, jobs, progress)
+            runs = carry_out(pending, folder, jobs, progress, backend)
             points = tuple(_point(case, law, *pair) for pair in zip(wanted, runs, strict=True))
             warnings = [*_unsettled(points), *of_wall(law, *state)]
         else:
