@@ -1,0 +1,118 @@
+"""Says which rows and columns were used, which were left, and what looks wrong."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from .cells import Page, Row
+from .columns import Column
+from .numbers import Number
+from .series import Reading, Series
+
+_LISTED = 12
+_QUOTED_CHARACTERS = 40
+_SPECIMENS_DIFFER_BY = 1.6
+
+
+def account(
+    pages: Sequence[Page], series: Sequence[Series], readings: Sequence[Reading]
+) -> tuple[list[str], list[str]]:
+    """What was used, and what was left."""
+    chosen = defaultdict(list)
+    for reading in readings:
+        chosen[reading.series].append(reading)
+    used, left = [], []
+    for one in series:
+        where = f'worksheet "{one.table.page.name}", ' if len(pages) > 1 else ""
+        if one in chosen:
+            used += [where + line for line in _used(one, chosen[one])]
+            left += [where + line for line in _left(one, chosen[one])]
+        else:
+            rows = _rows(row.line for row in (*one.table.headings, *one.table.rows))
+            why = "a table with no pressure drop" if one.lacks_pressure else "another table"
+            beside = f" from {one.table.columns[0]}" if one.table.has_neighbour else ""
+            left.append(f"{where}{rows}{beside}: {why}")
+    with_tables = {one.table.page.name for one in series}
+    bare = (page for page in pages if page.rows and page.name not in with_tables)
+    left += [f'worksheet "{page.name}": no table of measurements' for page in bare]
+    return used, left
+
+
+def _used(series: Series, readings: Sequence[Reading]) -> Iterator[str]:
+    yield f"{_rows(reading.entry.row.line for reading in readings)}: data"
+    if series.pressure_lines:
+        yield f"{_rows(series.pressure_lines)}: pressure drop"
+    for column, role in _roles(series, readings).items():
+        yield f"{column}: {role}"
+
+
+def _roles(series: Series, readings: Sequence[Reading]) -> dict[Column, str]:
+    assert series.layout
+    pressure, velocities, uncertainties, _ = series.layout
+    taken = {reading.column.place for reading in readings}
+    roles = {pressure: "pressure drop"} if pressure else {}
+    for velocity, uncertainty in zip(velocities, uncertainties, strict=True):
+        if velocity.place in taken:
+            roles[velocity] = "velocity, and its pressure drop" if velocity.pressure else "velocity"
+            roles |= {uncertainty: "uncertainty"} if uncertainty else {}
+    units = {column.unit_place for column in roles}
+    roles |= {column: "units" for column in series.table.columns if column.place in units}
+    return dict(sorted(roles.items(), key=lambda item: item[0].place))
+
+
+def _left(series: Series, readings: Sequence[Reading]) -> Iterator[str]:
+    table = series.table
+    notes = [row for row in (*table.notes, *series.notes) if row.line not in series.pressure_lines]
+    taken = {reading.entry for reading in readings}
+    others = [entry.row for entry in series.rows.data if entry not in taken]
+    statistics = [entry.row for entry in series.rows.statistics]
+    for rows, why in ((statistics, "statistics"), (notes, "no reading"), (others, "not picked")):
+        if rows:
+            yield f"{_rows(row.line for row in rows)}{_quoted(rows)}: {why}"
+    used = {column.place for column in _roles(series, readings)}
+    headed = {column.place: column for column in table.columns if column.heading}
+    filled = {place for entry in taken for place, cell in enumerate(entry.row.cells) if cell}
+    for place in sorted((filled | set(headed)) - used):
+        yield str(headed.get(place, f"column {place + 1}"))
+
+
+def _quoted(rows: Sequence[Row]) -> str:
+    labels = (next((c for c in row.cells if c and not isinstance(c, Number)), "") for row in rows)
+    shown = [f'"{label[:_QUOTED_CHARACTERS]}"' for label in dict.fromkeys(labels) if label]
+    return f" ({_shortened(shown, 5)})" if shown else ""
+
+
+def _rows(lines: Iterable[int]) -> str:
+    """Like "rows 2-4, 7"."""
+    ordered = sorted(set(lines))
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(ordered), lambda p: p[1] - p[0]))
+    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return f"row{'s' * (len(ordered) > 1)} {_shortened(spans, _LISTED)}"
+
+
+def _shortened(items: Sequence[str], most: int) -> str:
+    return ", ".join([*items[: most - 1], "…", items[-1]] if len(items) > most else items)
+
+
+def doubts(readings: Sequence[Reading]) -> Iterator[str]:
+    """What was read as it stands, but deserves a look."""
+    taken = {reading.entry for reading in readings}
+    series = dict.fromkeys(reading.series for reading in readings)
+    if rows := [entry.row for one in series for entry in one.rows.doubtful if entry in taken]:
+        yield (
+            f"{_rows(row.line for row in rows)}{_quoted(rows)}: used as data, though like a "
+            "statistic of the other rows; delete any that is one"
+        )
+    levels = defaultdict(list)
+    for reading in readings:
+        levels[reading.pressure].append(reading)
+    for pressure, level in levels.items():
+        if len(level) > 1 and pressure > 0:
+            low, high = (pick(level, key=lambda reading: reading.velocity) for pick in (min, max))
+            if high.velocity > _SPECIMENS_DIFFER_BY * low.velocity:
+                yield (
+                    f"at {pressure:g} Pa, row {low.entry.row.line} has {low.velocity:.3g} m/s "
+                    f"and row {high.entry.row.line} has {high.velocity:.3g} m/s; "
+                    "are both readings of one cloth?"
+                )
+                return

@@ -1,0 +1,154 @@
+"""A table's rows in SI. A row's fault is kept for later: the row may turn out to be no data."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...cases.errors import InputError
+from . import words
+from .cells import UNSTORED_FORMULA, Cell, Row, is_empty, is_fault
+from .columns import Column, missing_unit
+from .conditions import is_condition, pressures_in
+from .layout import Layout
+from .numbers import Number
+from .split_numbers import SplitNumbers
+from .tables import Table
+from .units import Unit, find_unit
+
+_LABELS_VALUE = re.compile(r"(:|[(\[]([cm]m2?|g/m2|° ?[CF]|%)[)\]])$")
+
+
+@dataclass(slots=True, eq=False)
+class Entry:
+    """NaN stands for a value that is missing or cannot be read."""
+
+    row: Row
+    note: Row | None
+    """The last note above it in the table, which may head its part."""
+    pressure: float
+    velocities: list[float]
+    uncertainties: list[float]
+    problem: str | None = None
+
+
+def read_entries(table: Table, layout: Layout) -> tuple[list[Entry], list[Row]]:
+    """The rows that have values, and the notes among them."""
+    reader = _Reader(table, layout)
+    entries: list[Entry] = []
+    notes: list[Row] = []
+    last_value = next((r.line for r in reversed(table.rows) if reader.has_value(r)), 0)
+    for row in table.rows:
+        if reader.is_note(row, entries[-1].row if entries else row, row.line > last_value):
+            notes.append(row)
+        else:
+            entries.append(reader.entry(row, notes[-1] if notes else None))
+    return entries, notes
+
+
+class _Reader:
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self._layout = layout
+        self._places = [c.place for c in (layout.pressure, *layout.velocities) if c]
+        self._split_numbers = SplitNumbers(table, layout)
+        self._only_units = {
+            place: units[0] if len(units) == 1 else None
+            for place in {column.unit_place for column in layout.used}
+            if place is not None
+            for units in [list(filter(None, {find_unit(str(r.at(place))) for r in table.rows}))]
+        }
+
+    def has_value(self, row: Row) -> bool:
+        return any(isinstance(c, Number) or is_fault(c) for c in map(row.at, self._places))
+
+    def is_note(self, row: Row, last_data: Row, is_below_data: bool) -> bool:
+        cells, label = [row.at(place) for place in self._places], row.cells[0]
+        if all(isinstance(cell, Number) for cell in cells):
+            return not self._layout.pressure and self._is_setting(row, last_data)
+        is_comment = isinstance(label, str) and label.startswith("#") and not is_fault(label)
+        if is_comment and not is_empty(label) and (0 in self._places or label.startswith("# ")):
+            return True
+        label = row.cells[row.filled[0]]
+        is_short = sum(isinstance(cell, Number) for cell in row.cells) < 2
+        if is_short and (is_condition(row) or (isinstance(label, str) and _introduces(label))):
+            return not words.statistic_named(str(label)) or not self.has_value(row)
+        if self.has_value(row):
+            return False
+        texts = [str(cell) for cell in cells if not is_empty(cell)]
+        if not texts or len(row.filled) == 1:
+            return True
+        is_mistyped = any(re.match(r"[<>~≈]?\s?\d", text) for text in texts)
+        is_numbered = any(isinstance(cell, Number) for cell in row.cells)
+        return not (is_mistyped or is_numbered or (len(texts) == len(cells) and not is_below_data))
+
+    def _is_setting(self, row: Row, last_data: Row) -> bool:
+        """Is it "Area, 20", or a specimen with a name like that? Its unit or its value tells."""
+        label, last_label = (str(one.cells[one.filled[0]]) for one in (row, last_data))
+        is_known = is_condition(row)
+        if is_known and (any(pressures_in(row.text)) or re.search(r"[:(\[]", label)):
+            return True
+        if not is_known and not (
+            _LABELS_VALUE.search(label) and not _LABELS_VALUE.search(last_label)
+        ):
+            return False
+        value, usual = (self.entry(one, None).velocities[0] for one in (row, last_data))
+        return not usual / 2 <= value <= 2 * usual
+
+    def entry(self, row: Row, note: Row | None) -> Entry:
+        layout = self._layout
+        entry = Entry(row, note, math.nan, [], [], self._split_numbers.problem(row))
+        if layout.pressure and row.at(layout.pressure.place):
+            entry.pressure, _ = self._read(entry, layout.pressure, ("pressure",))
+        is_blank = [is_empty(row.at(column.place)) for column in layout.velocities]
+        for column, spread, blank in zip(
+            layout.velocities, layout.uncertainties, is_blank, strict=True
+        ):
+            velocity = uncertainty = math.nan
+            if not blank or all(is_blank):
+                velocity, _ = self._read(entry, column, ("velocity",))
+            if spread and not is_empty(row.at(spread.place)):
+                uncertainty, dimension = self._read(entry, spread, ("velocity", "share"))
+                uncertainty *= velocity if dimension == "share" else 1.0
+            entry.velocities.append(velocity)
+            entry.uncertainties.append(uncertainty)
+        return entry
+
+    def _read(self, entry: Entry, column: Column, dimensions: Sequence[str]) -> tuple[float, str]:
+        """A value in SI and its dimension; or NaN, and the entry has a problem."""
+        cell = entry.row.at(column.place)
+        try:
+            number = self._number(cell)
+            unit = (isinstance(cell, Number) and cell.unit) or self._unit(entry.row, column)
+        except InputError as error:
+            problem = f"row {entry.row.line}, {column}: {error}"
+        else:
+            if unit and unit.dimension in dimensions:
+                return number * unit.in_si, unit.dimension
+            problem = f"row {entry.row.line}, {missing_unit(column, dimensions)}"
+        entry.problem = entry.problem or problem
+        return math.nan, ""
+
+    def _number(self, cell: Cell) -> float:
+        if isinstance(cell, Number):
+            number = self._layout.notation.read(cell.digits)
+            if not 0 <= number < math.inf:
+                raise InputError(f"{cell} must be finite and not negative")
+            return number
+        if cell == UNSTORED_FORMULA:
+            raise InputError(
+                "has a formula with no stored value; open the file in a spreadsheet and save it"
+            )
+        raise InputError(f'"{cell}" is not a number' if cell else "has no value")
+
+    def _unit(self, row: Row, column: Column) -> Unit | None:
+        if column.unit_place is None:
+            return None if column.unit_in_cells else column.unit
+        text = str(row.at(column.unit_place))
+        unit = find_unit(text) if text else self._only_units[column.unit_place]
+        if text and not unit:
+            raise InputError(f'"{text}" is an unknown or ambiguous unit')
+        return unit
+
+
+def _introduces(label: str) -> bool:
+    return label.endswith(":") or bool(words.CLOTH.fullmatch(label))

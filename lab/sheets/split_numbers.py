@@ -1,0 +1,79 @@
+"""Finds 1,440 or 0,45 typed without quotes into a file whose cells are split by commas."""
+
+import re
+from functools import cache
+
+from . import words
+from .cells import Row
+from .layout import Layout
+from .numbers import Number
+from .tables import Table
+
+_SAMPLE_ROWS = 200
+
+
+class SplitNumbers:
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self._has_commas = table.page.delimiter == ","
+        self._used = layout.used
+        self._width = max(len(row.cells) for row in table.headings)
+        self._remarks = {c.place for c in table.columns if words.REMARK.search(c.name)}
+        self._sample = table.rows[:_SAMPLE_ROWS]
+        self._unshifted = cache(self._unshifted_values)
+
+    def problem(self, row: Row) -> str | None:
+        """Such a number pushes the cells after it along, and the last lands where none belongs."""
+        if not self._has_commas:
+            return None
+        overflows = any(isinstance(cell, Number) for cell in row.cells[self._width :])
+        for column in reversed(self._used):
+            head, tail = row.at(column.place), row.at(column.place + 1)
+            if (
+                not overflows
+                and _could_be_halves(head, tail)
+                and self._is_shifted(row, column.place)
+            ):
+                return (
+                    f"row {row.line}, {column}: {head},{tail} may be one number that its comma has "
+                    "split; write it with a decimal point and no separator of thousands"
+                )
+        if overflows:
+            return (
+                f"row {row.line} has more cells than there are headings; if a number has a comma, "
+                "write it with a decimal point and no separator of thousands"
+            )
+        return None
+
+    def _is_shifted(self, row: Row, place: int) -> bool:
+        if any(p > place and isinstance(row.at(p), Number) for p in self._remarks):
+            return len(row.cells) > self._width or self._stands_out(row, place, alone=True)
+        return self._stands_out(row, place, alone=False)
+
+    def _stands_out(self, row: Row, place: int, *, alone: bool) -> bool:
+        """Would the two cells as one be more like the column in the rows that are shorter?"""
+        others = self._unshifted(place, _last_number(row), len(row.cells))
+        if not others:
+            return alone
+        if not all(other.isdecimal() for other in others):
+            return alone or str(row.at(place)) == "0" or len(row.cells) > self._width
+        is_group = len(str(row.at(place + 1)).partition(".")[0]) == 3
+        return is_group and 5 * int(str(row.at(place))) < min(map(int, others))
+
+    def _unshifted_values(self, place: int, last_number: int, length: int) -> list[str]:
+        shorter = (
+            r for r in self._sample if _last_number(r) < last_number or len(r.cells) < length
+        )
+        whole = (
+            r for r in shorter if all(isinstance(r.at(c.place), Number) for c in self._used[:2])
+        )
+        return [str(r.at(place)) for r in whole if isinstance(r.at(place), Number)]
+
+
+def _could_be_halves(head: object, tail: object) -> bool:
+    if not (isinstance(head, Number) and re.fullmatch(r"0|[1-9]\d{0,2}", head.text)):
+        return False
+    return bool(re.fullmatch(r"\d+|\d{3}\.\d+", str(tail)))
+
+
+def _last_number(row: Row) -> int:
+    return max((n for n, cell in enumerate(row.cells) if isinstance(cell, Number)), default=-1)

@@ -1,0 +1,78 @@
+"""Which statistics of some rows another row's values are, to the digits that it shows."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+
+from .entries import Entry
+from .layout import Layout
+
+MEANS = {"mean"}
+EXTREMES = {"least", "greatest", "median"}
+SPREADS = {"deviation", "population", "error", "variance", "variation", "per cent", "range"}
+TALLIES = {"sum", "count"}
+
+# Rounding alone would let 0.6 pass for 0.64
+_WIDEST_ROUNDING = dict.fromkeys(MEANS | EXTREMES | TALLIES, 0.015) | dict.fromkeys(SPREADS, 0.3)
+
+
+def statistics_matching(entry: Entry, pool: Sequence[Entry], layout: Layout) -> set[str]:
+    """Its pressure may also be missing, or repeat the one pressure of the pool."""
+    scales = [column.unit.in_si if column.unit else 1.0 for column in layout.velocities]
+    given = [n for n, velocity in enumerate(entry.velocities) if not math.isnan(velocity)]
+    if not given:
+        return set()
+    found = set.intersection(
+        *(_matching(entry.velocities[n], [e.velocities[n] for e in pool], scales[n]) for n in given)
+    )
+    if len(given) == 1 < len(scales):
+        every = [velocity for other in pool for velocity in other.velocities]
+        found |= _matching(entry.velocities[given[0]], every, scales[given[0]])
+    if not found or math.isnan(entry.pressure) or not (layout.pressure and layout.pressure.unit):
+        return found
+    pressures = [other.pressure for other in pool if not math.isnan(other.pressure)]
+    if all(is_same_pressure(entry.pressure, pressure) for pressure in pressures):
+        return found
+    return found & _matching(entry.pressure, pressures, layout.pressure.unit.in_si)
+
+
+def is_same_pressure(first: float, second: float) -> bool:
+    """A tester holds its pressure to a per cent or two. A missing one differs from none."""
+    return not abs(first - second) > 0.02 * second
+
+
+def _matching(value: float, values: Sequence[float], scale: float) -> set[str]:
+    shown = value / scale
+    last_digit = 10.0 ** min(0, int(Decimal(f"{shown:.10g}").as_tuple().exponent))
+    known = _statistics(sorted(one / scale for one in values if not math.isnan(one)))
+    return {
+        name
+        for name, exact in known.items()
+        if abs(shown - exact)
+        <= min(0.51 * last_digit, _WIDEST_ROUNDING[name] * exact) + 1e-9 * exact
+    }
+
+
+def _statistics(ordered: Sequence[float]) -> dict[str, float]:
+    if not ordered:
+        return {}
+    count, low, high, total = len(ordered), ordered[0], ordered[-1], math.fsum(ordered)
+    mean = total / count
+    scatter = 0.0 if low == high else math.dist(ordered, [mean] * count)
+    deviation = scatter / math.sqrt(max(count - 1, 1))
+    variation = deviation / mean if mean else 0.0
+    return {
+        "mean": mean,
+        "least": low,
+        "greatest": high,
+        "median": (ordered[count // 2] + ordered[(count - 1) // 2]) / 2,
+        "deviation": deviation,
+        "population": scatter / math.sqrt(count),
+        "error": deviation / math.sqrt(count),
+        "variance": deviation * deviation,
+        "variation": variation,
+        "per cent": 100 * variation,
+        "range": high - low,
+        "sum": total,
+        "count": count,
+    }

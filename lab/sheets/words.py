@@ -1,0 +1,94 @@
+"""What testers call things, in the languages that sheets often come in.
+
+A dot stands for an accented letter, which a file in an unstated code page has lost.
+"""
+
+import re
+from functools import lru_cache
+
+
+def _words(*patterns: str) -> re.Pattern[str]:
+    """`<` and `>` are the ends of a word, which a digit or an underscore may touch."""
+    joined = "|".join(patterns).replace(">", r"(?![^\W\d_])").replace("<", r"(?<![^\W\d_])")
+    return re.compile(joined, re.IGNORECASE)
+
+
+PRESSURE = _words(r"press|[δ∆d]\s?p>|delta\s?p|drop|^p>|druck|presi.n|<druk|tryck|давлен|[压圧壓]")
+VELOCITY = _words(
+    "veloc|speed|perm.ab|flow|^[uvq]>|durchl.+ssig|geschwind|vitesse|doorlaat",
+    "проницаем|скорост|透气|通気|流速",
+)
+UNIT = _words("<(units?|uom|einheit|unit.s?|unidad(es)?|unidade|eenheid)>|单位|単位")
+VALUE = _words("^(value|result|reading|measured|wert|messwert|ergebnis|valeur|valore?)$")
+REMARK = _words("remark|comment|<notes?>|<notas?>|bemerk|kommentar|anmerk|remarque|observa|备注")
+
+SURROUNDINGS = _words(
+    "ambi[ae]nt|atmos|baro|absolut|<abs>|<temp|humid|umgebung|luftdruck|feucht|атмосф|大[气気]"
+)
+INSTRUMENT = _words(
+    "nozzle|orifice|venturi|flow ?meter|vertical|supply|<d.se|messd.se|blende|<buse>|tobera|ugello",
+    "喷嘴|ノズル",
+)
+SETTING = _words(
+    "<(area|fl.che|surface|date|datum|thickness|weight|mass|diameter|standard|norm|operator)>",
+    "pr.ffl.che",
+)
+ACROSS_CLOTH = _words(
+    r"fabric|cloth|sample|specimen|drop|diff|[δ∆d]\s?p>|inclined|actual|measured|<ist|gewebe|tissu"
+)
+INTENDED = _words("<set|nominal|target|<soll|consigne|upstream|downstream|inlet|outlet|static")
+
+CLOTH = _words(
+    "<(fabric|cloth|style|material|article|product|textile|quality|weave|artikel|gewebe|stoff|ware)>",
+    "<(produkt|qualit.t?|tissu|mat.riau|produit|tejido|tela|tessuto|articolo|materiale|tecido)>",
+    "ткань|материал|артикул|面料|织物|生地",
+)
+SPECIMEN = _words(
+    "<(specimen|sample|spec|test|run|trial|reading|rep|repeat|replicate|measurement|position|pos)>",
+    "<(probe|pr.fling|messung|versuch|.prouvette|.chantillon|essai|mesure|muestra|probeta)>",
+    "<(campione|provino|amostra|page|seite|continued)>|образец|проба|试样|試料",
+)
+SPECIMEN_NUMBER = re.compile(r"((\b[A-Z]|\bN[or]\.? ?|(?<!\d))\d{1,2}|\b[A-Z]|\b[IVX]+)[)\]]?$")
+POSITION = _words("<(left|right|cent(re|er)|middle|edge|links|mitte|rechts|gauche|milieu|droite)>")
+
+MEAN = _words(
+    "<(mean|average|avg|ave|mittel|mw|moy|moyenne|media|m.dia|promedio|gem|medel|snitt|.rednia)>",
+    "mittelwert|durchschnitt|gemiddeld|medelv.rde|gennemsnit|keskiarvo|pr.m.r>|<.tlag|ortalama",
+    "средн|平均|평균|^(x̄|x-?bar|ø|⌀)$",
+)
+EXTREME = _words(
+    "<(min|max|m.(n|x)im(um|al|o)|highest|lowest)>",
+    "<m.dian[ae]?>|<(мин|макс|медиан)|最[大小]|중앙값|최[대소]",
+)
+DEVIATION = _words(
+    r"<(sd|s\.d|std|stdev|stddev|stabw|stdabw|sigma)>|<st\.? ?dev|deviat|deviaz|abweich|cart.type",
+    "desvi|afwijking|avvik|odchyl|отклон|[标標][准準]偏?差|표준편차|σ|^s$",
+)
+VARIATION = _words(r"<(cv|c\.v|cov|rsd|vk)>|variat|variaz|variaci|вариац|变异|変動")
+UNCERTAINTY = _words(
+    r"uncert|error|confid|±|\+/?-|<(err|ci|sem)>|unsicher|fehler|incert|erreur|погрешн|误差|誤差"
+)
+TALLY = _words(
+    "<(total|totale|totaal|sum|summe|somme|suma|somma|gesamt|count|anzahl|range|spannweite)>",
+    "<(variance|varianz|.tendue)>|итого|сумма|合[计計]|^n$",
+)
+LIMIT = _words("<(limits?|specification|requirement|tolerance|toleranz|grenzwert|lsl|usl)>")
+
+_STATISTICS = {
+    "limit": (LIMIT,),
+    "spread": (DEVIATION, VARIATION, UNCERTAINTY, TALLY),
+    "extreme": (EXTREME,),
+    "mean": (MEAN,),
+}
+
+
+@lru_cache(maxsize=4096)
+def statistic_named(label: str) -> str | None:
+    """The kind of statistic that `label` has a word for: mean, extreme, spread or limit."""
+    kinds = (kind for kind, lists in _STATISTICS.items() if any(w.search(label) for w in lists))
+    return next(kinds, None) if re.search(r"[^\W\d]{2}|^\D{1,2}$", label) else None
+
+
+def is_numbered(label: str) -> bool:
+    """Like "S1", "Probe 2", "#3", "B" or "IV"."""
+    return bool(re.fullmatch(r"[^\d()\[\]]*\d{1,2}\)?|(\w+ )?([A-Z]|[IVX]+)", label))

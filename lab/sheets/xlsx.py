@@ -1,0 +1,124 @@
+"""The worksheets of an xlsx workbook, streamed from their XML.
+
+openpyxl gives a formula or its value but not both, and steps through every empty row. calamine
+gives no formats, reads errors as blanks, and aborts the process on a far-off cell.
+"""
+
+import posixpath
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, fromstring, iterparse
+from zipfile import ZipFile
+
+from .cells import (
+    MAX_COLUMNS,
+    UNSTORED_FORMULA,
+    Cell,
+    Page,
+    Row,
+    filled_rows,
+    formatted_cell,
+    typed_cell,
+)
+
+
+def read_pages(archive: ZipFile) -> list[Page]:
+    return _Workbook(archive).pages()
+
+
+class _Workbook:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        [book] = (part for kind, part in self._links("").values() if kind == "officeDocument")
+        self._root = fromstring(archive.read(book))
+        self._namespace = self._root.tag.removesuffix("workbook")
+        self._parts = self._links(book)
+        by_kind = dict(self._parts.values())
+        self._strings = self._shared_strings(by_kind.get("sharedStrings"))
+        self._formats = self._number_formats(by_kind.get("styles"))
+        # Programs that compute nothing store 0 for each formula, and ask for this
+        calculation = self._root.find("{*}calcPr")
+        recalculate = calculation is not None and calculation.get("fullCalcOnLoad") in ("1", "true")
+        self._unstored = (None, "", "0") if recalculate else (None, "")
+
+    def pages(self) -> list[Page]:
+        pages = []
+        for sheet in self._root.iterfind("{*}sheets/{*}sheet"):
+            [link] = (value for key, value in sheet.items() if key.endswith("}id"))
+            kind, part = self._parts.get(link, ("", ""))
+            if kind == "worksheet":
+                pages.append(Page(sheet.attrib["name"], filled_rows(self._rows(part))))
+        return pages
+
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each part that `part` refers to."""
+        folder, name = posixpath.split(part)
+        links = fromstring(self._archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        return {
+            link.attrib["Id"]: (
+                posixpath.basename(link.attrib["Type"]),
+                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+            )
+            for link in links
+        }
+
+    def _elements(self, part: str, name: str) -> Iterator[Element]:
+        tag = self._namespace + name
+        with self._archive.open(part) as file:
+            for _, element in iterparse(file):
+                if element.tag == tag:
+                    yield element
+                    element.clear()
+
+    def _shared_strings(self, part: str | None) -> list[Cell]:
+        if part not in self._archive.namelist():
+            return []
+        return [self._text(item) for item in self._elements(part, "si")]
+
+    def _number_formats(self, part: str | None) -> dict[str, str]:
+        from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+        if part not in self._archive.namelist():
+            return {}
+        styles = fromstring(self._archive.read(part))
+        codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+        for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
+            codes[custom.attrib["numFmtId"]] = custom.attrib["formatCode"]
+        used = (style.get("numFmtId", "0") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+        return {str(index): codes.get(number, "") for index, number in enumerate(used)}
+
+    def _rows(self, part: str) -> Iterator[Row]:
+        from openpyxl.utils import column_index_from_string
+
+        line = 0
+        for row in self._elements(part, "row"):
+            line = int(row.get("r", line + 1))
+            cells: list[Cell] = []
+            column = 0
+            for element in row.findall(self._namespace + "c"):
+                letters = element.get("r", "").rstrip("0123456789")
+                column = column_index_from_string(letters) if letters else column + 1
+                if column <= MAX_COLUMNS and len(element):
+                    cells += [""] * (column - len(cells))
+                    cells[column - 1] = self._cell(element)
+            yield Row(line, cells)
+
+    def _cell(self, element: Element) -> Cell:
+        kind, value = element.get("t", "n"), element.findtext(self._namespace + "v")
+        if kind == "inlineStr":
+            return self._text(element[-1])
+        is_stored = value not in self._unstored or (kind != "n" and value is not None)
+        if not is_stored and element.find(self._namespace + "f") is not None:
+            return UNSTORED_FORMULA
+        if not value:
+            return ""
+        if kind == "n":
+            return formatted_cell(float(value), self._formats.get(element.get("s", "0"), ""))
+        if kind == "b":
+            return "TRUE" if value == "1" else "FALSE"
+        return self._strings[int(value)] if kind == "s" else typed_cell(value)
+
+    def _text(self, item: Element) -> Cell:
+        """Plain, or in runs of several fonts."""
+        runs = [item, *item.findall(self._namespace + "r")]
+        text = "".join(run.findtext(self._namespace + "t", "") for run in runs)
+        return typed_cell(text.replace("_x000D_", " "))
