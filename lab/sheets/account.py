@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from operator import attrgetter
+
+import numpy as np
 
 from .cells import Page, Row
 from .columns import Column
@@ -71,7 +73,9 @@ def _left(series: Series, readings: Sequence[Reading]) -> Iterator[str]:
             yield f"{_rows(row.line for row in rows)}{_quoted(rows)}: {why}"
     used = {column.place for column in _roles(series, readings)}
     headed = {column.place: column for column in table.columns if column.heading}
-    filled = {place for entry in taken for place, cell in enumerate(entry.row.cells) if cell}
+    rows = [entry.row for entry in taken]
+    unheaded = set(range(max(len(row.cells) for row in rows))) - set(headed)
+    filled = {place for place in unheaded if any(row.at(place) for row in rows)}
     for place in sorted((filled | set(headed)) - used):
         yield str(headed.get(place, f"column {place + 1}"))
 
@@ -84,9 +88,10 @@ def _quoted(rows: Sequence[Row]) -> str:
 
 def _rows(lines: Iterable[int]) -> str:
     """Like "rows 2-4, 7"."""
-    ordered = sorted(set(lines))
-    runs = ([n for _, n in run] for _, run in groupby(enumerate(ordered), lambda p: p[1] - p[0]))
-    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    ordered = np.unique(list(lines))
+    breaks = np.diff(ordered) > 1
+    ends = zip(ordered[np.append(True, breaks)], ordered[np.append(breaks, True)], strict=True)
+    spans = [f"{first}-{last}" if first < last else str(first) for first, last in ends]
     return f"row{'s' * (len(ordered) > 1)} {_shortened(spans, _LISTED)}"
 
 
@@ -106,13 +111,14 @@ def doubts(readings: Sequence[Reading]) -> Iterator[str]:
     levels = defaultdict(list)
     for reading in readings:
         levels[reading.pressure].append(reading)
+    speed = attrgetter("velocity")
     for pressure, level in levels.items():
-        if len(level) > 1 and pressure > 0:
-            low, high = (pick(level, key=lambda reading: reading.velocity) for pick in (min, max))
-            if high.velocity > _SPECIMENS_DIFFER_BY * low.velocity:
-                yield (
-                    f"at {pressure:g} Pa, row {low.entry.row.line} has {low.velocity:.3g} m/s "
-                    f"and row {high.entry.row.line} has {high.velocity:.3g} m/s; "
-                    "are both readings of one cloth?"
-                )
-                return
+        if len(level) < 2 or not pressure:
+            continue
+        low, high = min(level, key=speed), max(level, key=speed)
+        if high.velocity > _SPECIMENS_DIFFER_BY * low.velocity:
+            yield (
+                f"at {pressure:g} Pa, row {low.entry.row.line} has {low.velocity:.3g} m/s and row "
+                f"{high.entry.row.line} has {high.velocity:.3g} m/s; are both of one cloth?"
+            )
+            return

@@ -19,6 +19,7 @@ Cell = str | Number
 UNSTORED_FORMULA = "=…"
 
 _NO_VALUE = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "#n/a", "nan", "null", "none"}
+_PLAIN_NUMBER = re.compile(r"[0-9][0-9.,]*")
 _FAULT = re.compile(r"#\S*[!?]|#{3,}|Err:\d+|=[^=\s].*")
 _FORMAT_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
 
@@ -34,6 +35,11 @@ class Row(NamedTuple):
     @property
     def filled(self) -> list[int]:
         return [place for place, cell in enumerate(self.cells) if cell]
+
+    @property
+    def label(self) -> Cell:
+        """The first cell that is not blank."""
+        return next(filter(None, self.cells), "")
 
     @property
     def text(self) -> str:
@@ -65,8 +71,12 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
     return filled
 
 
-@lru_cache(maxsize=4096)
 def typed_cell(text: str) -> Cell:
+    return Number(text, text) if _PLAIN_NUMBER.fullmatch(text) else _tidied(text)
+
+
+@lru_cache(maxsize=4096)
+def _tidied(text: str) -> Cell:
     if not text.isascii():
         text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", text))
     text = " ".join(text.replace("\u2212", "-").split())

@@ -167,7 +167,7 @@ def _by_subheading(readings: list[Reading], titles: dict[Series, str]) -> _Group
         if opens:
             name = titles[series]
         is_new = opens or (last and last.entry.note is not note)
-        if note and is_new and isinstance(note.at(note.filled[0]), str) and _title(note):
+        if note and is_new and isinstance(note.label, str) and _title(note):
             name = _title(note)
             of_cloths |= opens or bool(words.CLOTH.match(note.text))
         names.append(name)
@@ -211,12 +211,12 @@ def _by_name_columns(readings: list[Reading], series: Sequence[Series]) -> Itera
             if _may_hold_names(column) and one.layout and column not in one.layout.used:
                 places[column.name][one] = column.place
     for heading, place in places.items():
+        is_measure = words.SETTING.search(heading) or words.SPECIMEN.search(heading)
         names, name = [], ""
         for reading in readings:  # a merged cell has its name in its first row only
             if reading.series in place:
                 name = str(reading.entry.row.at(place[reading.series])) or name
             names.append(name)
-        is_measure = words.SETTING.search(heading) or words.SPECIMEN.search(heading)
         yield _Grouping(names, bool(words.CLOTH.search(heading) and not is_measure))
 
 

@@ -101,7 +101,4 @@ def velocity_unit_in_notes(notes: Sequence[Row]) -> Unit | None:
 
 def is_condition(row: Row) -> bool:
     """Like "Test area (cm²), 20": a setting's name, and then its value."""
-    label = row.cells[row.filled[0]]
-    if not isinstance(label, str) or words.is_numbered(label):
-        return False
-    return any(w.search(label) for w in (words.PRESSURE, words.SURROUNDINGS, words.SETTING))
+    return isinstance(row.label, str) and words.names_setting(row.label)

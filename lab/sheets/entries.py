@@ -5,7 +5,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...cases.errors import InputError
+from ...kernels import Array
 from . import words
 from .cells import UNSTORED_FORMULA, Cell, Row, is_empty, is_fault
 from .columns import Column, missing_unit
@@ -34,23 +37,59 @@ class Entry:
 
 def read_entries(table: Table, layout: Layout) -> tuple[list[Entry], list[Row]]:
     """The rows that have values, and the notes among them."""
-    reader = _Reader(table, layout)
+    reader, split_numbers = _Reader(table, layout), SplitNumbers(table, layout)
     entries: list[Entry] = []
     notes: list[Row] = []
     last_value = next((r.line for r in reversed(table.rows) if reader.has_value(r)), 0)
-    for row in table.rows:
-        if reader.is_note(row, entries[-1].row if entries else row, row.line > last_value):
+    for row, plain in zip(table.rows, _plain_values(table, layout), strict=True):
+        last, note = entries[-1].row if entries else row, notes[-1] if notes else None
+        if plain and (layout.pressure or not reader.is_setting(row, last)):
+            entries.append(Entry(row, note, *plain, split_numbers.problem(row)))
+        elif reader.is_note(row, last, row.line > last_value):
             notes.append(row)
         else:
-            entries.append(reader.entry(row, notes[-1] if notes else None))
+            entries.append(reader.entry(row, note, split_numbers.problem(row)))
     return entries, notes
 
 
+def _plain_values(
+    table: Table, layout: Layout
+) -> list[tuple[float, list[float], list[float]] | None]:
+    """The values of the rows that need no second look, by whole columns for speed."""
+
+    def read(column: Column | None) -> Array:
+        """NaN for no column, and -1 for a cell that is anything but a number in its unit."""
+        if not column:
+            return np.full(len(table.rows), np.nan)
+        unit = column.unit
+        if not unit or column.unit_place is not None:
+            return np.full(len(table.rows), -1.0)
+        units = (unit,) if column.unit_in_cells else (None, unit)
+        cells = table.cells(column)
+        digits = [c.digits if isinstance(c, Number) and c.unit in units else -1.0 for c in cells]
+        return np.array(layout.notation.read_all(digits)) * unit.in_si
+
+    try:
+        pressures = read(layout.pressure)
+        velocities = np.array([read(column) for column in layout.velocities])
+        spreads = np.array([read(column) for column in layout.uncertainties])
+    except InputError:
+        return [None] * len(table.rows)
+    every = np.vstack([pressures, velocities, spreads])
+    is_plain = ~((every < 0) | np.isinf(every)).any(axis=0)
+    for column, spread, velocity in zip(layout.uncertainties, spreads, velocities, strict=True):
+        if column and column.unit and column.unit.dimension == "share":
+            np.multiply(spread, velocity, out=spread, where=is_plain)
+    rows = zip(pressures.tolist(), velocities.T.tolist(), spreads.T.tolist(), strict=True)
+    return [row if plain else None for row, plain in zip(rows, is_plain.tolist(), strict=True)]
+
+
 class _Reader:
+    """Reads any row, cell by cell."""
+
     def __init__(self, table: Table, layout: Layout) -> None:
         self._layout = layout
         self._places = [c.place for c in (layout.pressure, *layout.velocities) if c]
-        self._split_numbers = SplitNumbers(table, layout)
         self._only_units = {
             place: units[0] if len(units) == 1 else None
             for place in {column.unit_place for column in layout.used}
@@ -64,11 +103,11 @@ class _Reader:
     def is_note(self, row: Row, last_data: Row, is_below_data: bool) -> bool:
         cells, label = [row.at(place) for place in self._places], row.cells[0]
         if all(isinstance(cell, Number) for cell in cells):
-            return not self._layout.pressure and self._is_setting(row, last_data)
+            return not self._layout.pressure and self.is_setting(row, last_data)
         is_comment = isinstance(label, str) and label.startswith("#") and not is_fault(label)
         if is_comment and not is_empty(label) and (0 in self._places or label.startswith("# ")):
             return True
-        label = row.cells[row.filled[0]]
+        label = row.label
         is_short = sum(isinstance(cell, Number) for cell in row.cells) < 2
         if is_short and (is_condition(row) or (isinstance(label, str) and _introduces(label))):
             return not words.statistic_named(str(label)) or not self.has_value(row)
@@ -81,22 +120,22 @@ class _Reader:
         is_numbered = any(isinstance(cell, Number) for cell in row.cells)
         return not (is_mistyped or is_numbered or (len(texts) == len(cells) and not is_below_data))
 
-    def _is_setting(self, row: Row, last_data: Row) -> bool:
+    def is_setting(self, row: Row, last_data: Row) -> bool:
         """Is it "Area, 20", or a specimen with a name like that? Its unit or its value tells."""
-        label, last_label = (str(one.cells[one.filled[0]]) for one in (row, last_data))
-        is_known = is_condition(row)
-        if is_known and (any(pressures_in(row.text)) or re.search(r"[:(\[]", label)):
-            return True
-        if not is_known and not (
-            _LABELS_VALUE.search(label) and not _LABELS_VALUE.search(last_label)
-        ):
+        label = row.label
+        if not isinstance(label, str):
+            return False
+        if is_condition(row):
+            if any(pressures_in(row.text)) or re.search(r"[:(\[]", label):
+                return True
+        elif not _LABELS_VALUE.search(label) or _LABELS_VALUE.search(str(last_data.label)):
             return False
         value, usual = (self.entry(one, None).velocities[0] for one in (row, last_data))
         return not usual / 2 <= value <= 2 * usual
 
-    def entry(self, row: Row, note: Row | None) -> Entry:
+    def entry(self, row: Row, note: Row | None, problem: str | None = None) -> Entry:
         layout = self._layout
-        entry = Entry(row, note, math.nan, [], [], self._split_numbers.problem(row))
+        entry = Entry(row, note, math.nan, [], [], problem)
         if layout.pressure and row.at(layout.pressure.place):
             entry.pressure, _ = self._read(entry, layout.pressure, ("pressure",))
         is_blank = [is_empty(row.at(column.place)) for column in layout.velocities]

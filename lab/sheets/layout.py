@@ -10,7 +10,7 @@ import numpy as np
 from ...cases.errors import InputError
 from ...kernels import Array
 from . import words
-from .cells import is_empty
+from .cells import Row, is_empty
 from .columns import Column, missing_unit
 from .numbers import Notation, Number
 from .tables import Table
@@ -40,8 +40,10 @@ def lay_out(table: Table) -> Layout:
     for column in filter(None, (pressure, *velocities)):
         if column.unit_place is None and (not column.unit or column.unit.dimension != column.role):
             raise missing_unit(column, [column.role])
-    notation = _notation(table, [pressure, *velocities, *_candidates(table, "uncertainty")])
-    sample = _Sample(table, notation)
+    top = table._replace(rows=table.rows[:_SAMPLE_ROWS])
+    sample = _Sample(
+        top.rows, _notation(top, [pressure, *velocities, *_candidates(top, "uncertainty")])
+    )
     velocities = _with_unheaded_specimens(table, velocities, sample)
     velocities = _without_conversions(_means_or_specimens(velocities, sample), sample)
     uncertainties = _uncertainties(table, velocities)
@@ -60,7 +62,7 @@ def _candidates(table: Table, role: str) -> list[Column]:
 
 
 def _notation(table: Table, columns: Sequence[Column | None]) -> Notation:
-    cells = ([row.at(column.place) for row in table.rows] for column in columns if column)
+    cells = map(table.cells, filter(None, columns))
     typed = (
         [
             cell.digits
@@ -83,13 +85,13 @@ def _pressure(found: list[Column]) -> Column | None:
 class _Sample:
     """The first rows' values, by which columns show what they are."""
 
-    def __init__(self, table: Table, notation: Notation) -> None:
+    def __init__(self, rows: list[Row], notation: Notation) -> None:
         self._notation = notation
         self._rows = [
             row
-            for row in table.rows[:_SAMPLE_ROWS]
+            for row in rows
             if not any(isinstance(cell, str) and words.statistic_named(cell) for cell in row.cells)
-        ] or table.rows[:_SAMPLE_ROWS]
+        ] or rows
 
     def __call__(self, column: Column) -> Array:
         values = np.full(len(self._rows), np.nan)

@@ -2,21 +2,23 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ...cases.errors import InputError
 from .units import Unit, find_unit
 
 _NUMBER = re.compile(r"([-+±]?)\s?([.,]?\d[\d.,' ’]*(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
 _FORMS = {
-    decimal: re.compile(
-        rf"-?(?=[.,]?\d)(\d*|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{decimal}]\d*)?([eE][-+]?\d+)?"
-    )
+    decimal: rf"-?(?=[.,]?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)(?:[{decimal}]\d*)?"
+    r"(?:[eE][-+]?\d+)?"
     for decimal, group in (".,", ",.")
 }
+# One search of a whole column is many times quicker than one of each cell
+_LINES = {decimal: re.compile(rf"(?:{form}\n)*+") for decimal, form in _FORMS.items()}
 
 
-class Number(NamedTuple):
+@dataclass(slots=True)
+class Number:
     """A cell's number. Typed digits stay text until the table shows its decimal mark."""
 
     text: str
@@ -39,8 +41,14 @@ def parse_number(text: str) -> Number | None:
     return Number(text, ("-" if sign == "-" else "") + re.sub("[' ’]", "", digits), unit)
 
 
-def _value(digits: str, decimal: str) -> float:
-    return float(digits.replace("," if decimal == "." else ".", "").replace(",", "."))
+def _fitting_marks(typed: Sequence[str]) -> list[str]:
+    lines = "\n".join([*typed, ""])
+    return [mark for mark, form in _LINES.items() if form.fullmatch(lines)]
+
+
+def _values(typed: Sequence[str], decimal: str) -> list[float]:
+    plain = " ".join(typed).replace("," if decimal == "." else ".", "").replace(",", ".")
+    return list(map(float, plain.split()))
 
 
 class Notation:
@@ -48,16 +56,16 @@ class Notation:
 
     def __init__(self, columns: Iterable[Sequence[str]], *, split_by_commas: bool) -> None:
         columns = list(columns)
-        marked = {digits for column in columns for digits in column if not digits.isdecimal()}
-        self._marks = [mark for mark, form in _FORMS.items() if all(map(form.fullmatch, marked))]
-        if split_by_commas and "." in self._marks and all(map(_commas_group, columns)):
+        self._marks = _fitting_marks([digits for column in columns for digits in column])
+        if split_by_commas and len(self._marks) == 2 and all(map(_commas_group, columns)):
             self._marks = ["."]
 
     def read(self, digits: str | float) -> float:
         if not isinstance(digits, str) or digits.isdecimal():
             return float(digits)
-        fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(digits)]
-        values = {_value(digits, mark) for mark in set(fitting) & set(self._marks) or fitting}
+        fitting = _fitting_marks([digits])
+        marks = [mark for mark in fitting if mark in self._marks] or fitting
+        values = {_values([digits], mark)[0] for mark in marks}
         if len(values) > 1:
             raise InputError(
                 f"{digits} may have a decimal mark or a separator of thousands; "
@@ -66,6 +74,13 @@ class Notation:
         if not values:
             raise InputError(f"{digits} is not a number")
         return values.pop()
+
+    def read_all(self, column: Sequence[str | float]) -> list[float]:
+        """One of the columns that the notation was found from."""
+        if len(self._marks) != 1:
+            return list(map(self.read, column))
+        typed = iter(_values([d for d in column if isinstance(d, str)], self._marks[0]))
+        return [next(typed) if isinstance(digits, str) else digits for digits in column]
 
 
 def _commas_group(column: Sequence[str]) -> bool:

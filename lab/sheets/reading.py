@@ -1,8 +1,12 @@
 """From a file to one cloth's measurements in SI."""
 
+import gc
 import logging
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +22,6 @@ from .series import Reading, Series, read_tables
 from .tables import find_tables
 
 _log = logging.getLogger("ripstop")
-_MOST_STATISTICS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +48,31 @@ def read_measurements(file: str | Path) -> Measurements:
     """
     path, wanted = _path_and_cloth(str(file))
     try:
-        pages = read_pages(path)
-        series, readings = _read_all(pages)
-        readings = one_cloth(readings, wanted, str(file))
-        if faulty := next((reading for reading in readings if reading.entry.problem), None):
-            page = f'worksheet "{faulty.series.table.page.name}", ' if len(pages) > 1 else ""
-            raise InputError(f"{page}{faulty.entry.problem}")
+        with _without_collecting_garbage():
+            return _measurements(path, wanted, str(file))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+@contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """Python would search a long sheet's cells for cycles again and again as they are made."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _measurements(path: Path, wanted: str, as_given: str) -> Measurements:
+    pages = read_pages(path)
+    series, readings = _read_all(pages)
+    readings = one_cloth(readings, wanted, as_given)
+    if faulty := next((reading for reading in readings if reading.entry.problem), None):
+        page = f'worksheet "{faulty.series.table.page.name}", ' if len(pages) > 1 else ""
+        raise InputError(f"{page}{faulty.entry.problem}")
     name = f"{path.name}#{wanted}" if wanted else path.name
     used, left = account(pages, series, readings)
     lines = [
@@ -63,9 +83,12 @@ def read_measurements(file: str | Path) -> Measurements:
     _log.info("%s has %s\n%s", name, count, "\n".join(lines))
     for doubt in doubts(readings):
         _log.warning("%s: %s", name, doubt)
-    values = np.array([(one.pressure, one.velocity, one.uncertainty) for one in readings]).T
+    pressure, velocity, uncertainty = (
+        np.array([getattr(one, key) for one in readings])
+        for key in ("pressure", "velocity", "uncertainty")
+    )
     rows = tuple(reading.entry.row.line for reading in readings)
-    return Measurements(name, values[0], values[1], values[2], rows, tuple(used), tuple(left))
+    return Measurements(name, pressure, velocity, uncertainty, rows, tuple(used), tuple(left))
 
 
 def _path_and_cloth(text: str) -> tuple[Path, str]:
@@ -89,8 +112,7 @@ def _read_all(pages: list[Page]) -> tuple[list[Series], list[Reading]]:
 
 def _is_aside(series: Series) -> bool:
     """A table with no pressure, or with nothing but statistics, beside the measurements."""
-    kinds = [
-        {words.statistic_named(str(c)) for c in row.cells} - {None}
-        for row in series.table.rows[:_MOST_STATISTICS]
-    ]
-    return series.lacks_pressure or (all(kinds) and any("mean" in found for found in kinds))
+    kinds = ({words.statistic_named(str(cell)) for cell in row.cells} for row in series.table.rows)
+    named = list(takewhile(any, kinds))
+    is_summary = len(named) == len(series.table.rows) and any("mean" in kind for kind in named)
+    return series.lacks_pressure or is_summary

@@ -108,6 +108,8 @@ def _take_pressures_from_notes(
 def _fill_pressures_down(data: list[Entry], column: Column) -> None:
     """Specimens may share a merged cell. If all pressures do so, none was merely forgotten."""
     starts = [n for n, entry in enumerate(data) if entry.row.at(column.place)]
+    if len(starts) == len(data):
+        return
     sizes = [end - start for start, end in pairwise([*starts, len(data)])]
     is_merged = starts[:1] == [0] and min(sizes) > 1 and len(data) > 2
     for n, entry in enumerate(data):

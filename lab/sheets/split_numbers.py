@@ -18,12 +18,22 @@ class SplitNumbers:
         self._used = layout.used
         self._width = max(len(row.cells) for row in table.headings)
         self._remarks = {c.place for c in table.columns if words.REMARK.search(c.name)}
-        self._sample = table.rows[:_SAMPLE_ROWS]
+        needed = [column.place for column in self._used[:2]]
+        self._sample = [
+            row
+            for row in table.rows[:_SAMPLE_ROWS]
+            if all(isinstance(row.at(place), Number) for place in needed)
+        ]
         self._unshifted = cache(self._unshifted_values)
+        first = min(column.place for column in self._used)
+        self._shortest = min([self._width, *(len(row.cells) for row in self._sample)])
+        ends = [_last_number(row) + 1 for row in self._sample]
+        self._usual_end = min([self._width, *ends, *(p for p in self._remarks if p > first)])
 
     def problem(self, row: Row) -> str | None:
         """Such a number pushes the cells after it along, and the last lands where none belongs."""
-        if not self._has_commas:
+        is_usual = len(row.cells) <= self._shortest and not any(row.cells[self._usual_end :])
+        if is_usual or not self._has_commas:
             return None
         overflows = any(isinstance(cell, Number) for cell in row.cells[self._width :])
         for column in reversed(self._used):
@@ -60,13 +70,12 @@ class SplitNumbers:
         return is_group and 5 * int(str(row.at(place))) < min(map(int, others))
 
     def _unshifted_values(self, place: int, last_number: int, length: int) -> list[str]:
-        shorter = (
-            r for r in self._sample if _last_number(r) < last_number or len(r.cells) < length
-        )
-        whole = (
-            r for r in shorter if all(isinstance(r.at(c.place), Number) for c in self._used[:2])
-        )
-        return [str(r.at(place)) for r in whole if isinstance(r.at(place), Number)]
+        return [
+            str(row.at(place))
+            for row in self._sample
+            if (_last_number(row) < last_number or len(row.cells) < length)
+            and isinstance(row.at(place), Number)
+        ]
 
 
 def _could_be_halves(head: object, tail: object) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from decimal import Decimal
 
 from .entries import Entry
 from .layout import Layout
@@ -12,6 +11,8 @@ EXTREMES = {"least", "greatest", "median"}
 SPREADS = {"deviation", "population", "error", "variance", "variation", "per cent", "range"}
 TALLIES = {"sum", "count"}
 
+# A tester holds its pressure to a per cent or two
+SAME_PRESSURE_WITHIN = 0.02
 # Rounding alone would let 0.6 pass for 0.64
 _WIDEST_ROUNDING = dict.fromkeys(MEANS | EXTREMES | TALLIES, 0.015) | dict.fromkeys(SPREADS, 0.3)
 
@@ -37,14 +38,14 @@ def statistics_matching(entry: Entry, pool: Sequence[Entry], layout: Layout) -> 
 
 
 def is_same_pressure(first: float, second: float) -> bool:
-    """A tester holds its pressure to a per cent or two. A missing one differs from none."""
-    return not abs(first - second) > 0.02 * second
+    """A missing pressure differs from none."""
+    return not abs(first - second) > SAME_PRESSURE_WITHIN * second
 
 
 def _matching(value: float, values: Sequence[float], scale: float) -> set[str]:
     shown = value / scale
-    last_digit = 10.0 ** min(0, int(Decimal(f"{shown:.10g}").as_tuple().exponent))
-    known = _statistics(sorted(one / scale for one in values if not math.isnan(one)))
+    last_digit = 10.0 ** -len(f"{shown:.10f}".rstrip("0").partition(".")[2])
+    known = _statistics(sorted([one / scale for one in values if not math.isnan(one)]))
     return {
         name
         for name, exact in known.items()

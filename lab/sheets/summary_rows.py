@@ -7,19 +7,30 @@ the mean of the first two. A row is a statistic when two of its name, its form a
 import math
 import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import NamedTuple
+
+import numpy as np
 
 from . import words
 from .cells import Cell
 from .entries import Entry
 from .layout import Layout
 from .numbers import Number
-from .statistics import EXTREMES, MEANS, SPREADS, TALLIES, is_same_pressure, statistics_matching
+from .statistics import (
+    EXTREMES,
+    MEANS,
+    SAME_PRESSURE_WITHIN,
+    SPREADS,
+    TALLIES,
+    is_same_pressure,
+    statistics_matching,
+)
 from .tables import Table
 
 _EXPECTED = {"mean": MEANS, "extreme": EXTREMES, "spread": SPREADS | TALLIES, "limit": set()}
+# "S1" and a date are codes, but "95 %" and "(n=3)" belong to statistics
+_CODE = re.compile(r"[^\d=%]*\d[^=%]*")
 _FOOTER_ROWS = 12
 # Above the footer, a row is held against this many rows at most, which keeps long logs quick
 _NEAR_ROWS = 100
@@ -61,6 +72,8 @@ class _Sorter:
         ]
         self._first_used = min(used)
         self._labels = [_statistic_label(entry) for entry in entries]
+        self._entry_forms = self._all_forms()
+        self._jumps = _jumps(entries)
         self._found = Sorted([], [], [])
         self._run_start = 0
         self._forms: set[tuple[str, ...]] = set()
@@ -70,7 +83,7 @@ class _Sorter:
         data, statistics, doubtful = self._found
         names_of_data: set[_Label] = set()
         for index, entry in enumerate(self._entries):
-            form, label = self._form(entry), self._labels[index]
+            form, label = self._entry_forms[index], self._labels[index]
             if label and label not in names_of_data:
                 is_statistic = self._is_named_statistic(index, label)
             else:
@@ -96,25 +109,26 @@ class _Sorter:
         is_specimen = (is_remark or self._counts_on(entry)) and not self._after_statistic
         if not _velocities(entry):
             return not is_specimen
-        below = range(index + 1, min(index + _NEAR_ROWS, len(self._entries)))
-        later = [self._entries[n] for n in below if not self._labels[n]]
-        pools = [*self._pools(index), *([] if data else [later])]
-        if self._matches(entry, pools, least=1 if kind == "mean" else 2) & _EXPECTED[kind]:
+        least = 1 if kind == "mean" else 2
+        pools = chain(self._pools(index), [] if data else [self._later(index)])
+        if any(self._matches(entry, [pool], least) & _EXPECTED[kind] for pool in pools):
             return not (is_specimen and kind == "extreme")
         if is_specimen:
             return False
         if not _has_pressure(entry, self._layout):
             return True
-        peers, value = _peers(entry, data[-_NEAR_ROWS:] + later), _velocities(entry)[0]
+        peers, value = _peers(entry, data[-_NEAR_ROWS:] + self._later(index)), _velocities(entry)[0]
         if kind == "limit":
             return bool(peers) and label.place == entry.row.filled[0]
         if kind == "spread":
-            return _is_far(value, peers) if peers else self._after_statistic
+            return _is_far(entry, peers) if peers else self._after_statistic
         if kind == "extreme":
             return self._after_statistic and bool(peers)
         # A mean may leave out a rejected specimen, or come from unrounded readings
         is_among = len(peers) > 1 and min(peers) <= value <= max(peers)
-        plain = ([other for other in pool if not _statistic_label(other)] for pool in pools)
+        plain = (
+            [other for other in pool if not _statistic_label(other)] for pool in self._pools(index)
+        )
         return is_among or any(_is_about_mean(entry, pool) for pool in plain)
 
     def _is_statistic(self, index: int, form: tuple[str, ...]) -> bool:
@@ -124,11 +138,11 @@ class _Sorter:
             return False
         is_odd = form not in self._forms
         may_follow = self._after_statistic and (is_odd or not self._label_places)
-        is_last = index + 1 == len(self._entries)
-        jumps = _jumps(data[-1], entry)
-        next_jumps = not is_last and _jumps(entry, self._entries[index + 1])
-        if not (is_odd or may_follow or jumps or next_jumps or self._is_in_footer(index)):
+        is_near_jump = self._jumps[index] or self._jumps[index + 1]
+        is_near_jump &= not self._after_statistic
+        if not (is_odd or may_follow or is_near_jump or self._is_in_footer(index)):
             return False
+        jumps = _is_far(entry, _peers(entry, data[-1:]))
         has_name = is_odd and self._has_new_name(entry)
         if not has_name and not may_follow and self._counts_on(entry):
             return False
@@ -155,12 +169,16 @@ class _Sorter:
         if following:
             return False
         is_set_off = entry.row.line > last.row.line + 1
-        has_word = "word" in self._form(entry)
+        has_word = "word" in self._entry_forms[index]
         if is_set_off or not peers or (has_word and len(pools[0]) > 2):
             return True
         if len(pools[0]) > 2:
             self._found.doubtful.append(entry)
         return False
+
+    def _later(self, index: int) -> list[Entry]:
+        below = range(index + 1, min(index + _NEAR_ROWS, len(self._entries)))
+        return [self._entries[n] for n in below if not self._labels[n]]
 
     def _is_in_footer(self, index: int) -> bool:
         return index + _FOOTER_ROWS >= len(self._entries)
@@ -169,11 +187,11 @@ class _Sorter:
         """What a row may sum up: the data since the last statistic, at its pressure, or all."""
         entry, data = self._entries[index], self._found.data
         start = 0 if self._is_in_footer(index) else max(0, len(data) - _NEAR_ROWS)
-        every = data[start:]
         run = data[max(start, self._run_start) :]
+        yield run
+        every = data[start:]
         part = list(takewhile(lambda other: other.note is data[-1].note, reversed(run)))
         level = [other for other in every if is_same_pressure(entry.pressure, other.pressure)]
-        yield run
         yield from (pool for pool in (part, level, every) if len(pool) != len(run))
         if self._earlier and self._is_in_footer(index):
             yield self._earlier[-_MOST_EARLIER_ROWS:] + data
@@ -182,9 +200,12 @@ class _Sorter:
         found = (statistics_matching(entry, p, self._layout) for p in pools if len(p) >= least)
         return set().union(*found)
 
-    def _form(self, entry: Entry) -> tuple[str, ...]:
-        shapes = [_shape(entry.row.at(place)) for place in self._label_places]
-        return (*shapes, "" if math.isnan(entry.pressure) else "9")
+    def _all_forms(self) -> list[tuple[str, ...]]:
+        """What each row's labels look like, and whether it has a pressure."""
+        rows = [entry.row for entry in self._entries]
+        shapes = ([_shape(row.at(place)) for row in rows] for place in self._label_places)
+        pressures = ["" if math.isnan(entry.pressure) else "9" for entry in self._entries]
+        return list(zip(*shapes, pressures, strict=True))
 
     def _has_new_name(self, entry: Entry) -> bool:
         """A word where the data have none: before the values, or in place of a number or code."""
@@ -218,9 +239,8 @@ def _statistic_label(entry: Entry) -> _Label | None:
     return None
 
 
-@lru_cache(maxsize=4096)
 def _shape(cell: Cell) -> str:
-    if isinstance(cell, Number) or (re.search(r"\d", cell) and not re.search(r"[=%]", cell)):
+    if isinstance(cell, Number) or _CODE.fullmatch(cell):
         return "9"
     return "" if not cell else "letter" if len(cell) == 1 and cell.isascii() else "word"
 
@@ -239,16 +259,22 @@ def _peers(entry: Entry, others: Sequence[Entry]) -> list[float]:
     return [velocity for other in level for velocity in _velocities(other)]
 
 
-def _is_far(value: float, peers: Sequence[float]) -> bool:
-    factor = _SPECIMENS_DIFFER_BY
-    return bool(peers) and not min(peers) / factor < value < max(peers) * factor
-
-
-def _jumps(last: Entry, entry: Entry) -> bool:
-    """At one pressure, no specimen is so unlike the last."""
-    if not is_same_pressure(entry.pressure, last.pressure):
+def _is_far(entry: Entry, peers: Sequence[float]) -> bool:
+    """At one pressure, no specimen is so unlike the others."""
+    if not peers:
         return False
-    return any(_is_far(value, _velocities(last)) for value in _velocities(entry)[:1])
+    low, high = min(peers) / _SPECIMENS_DIFFER_BY, max(peers) * _SPECIMENS_DIFFER_BY
+    return any(not low < value < high for value in _velocities(entry)[:1])
+
+
+def _jumps(entries: Sequence[Entry]) -> list[bool]:
+    """Whether each entry may be far from the one before, with one more for the end."""
+    pressures = np.array([entry.pressure for entry in entries])
+    velocities = np.fmax.reduce([entry.velocities for entry in entries], axis=1)
+    before, after = velocities[:-1], velocities[1:]
+    is_far = np.maximum(before, after) >= _SPECIMENS_DIFFER_BY * np.minimum(before, after)
+    is_level = ~(abs(np.diff(pressures)) > SAME_PRESSURE_WITHIN * pressures[:-1])
+    return [False, *(is_far & is_level).tolist(), False]
 
 
 def _is_about_mean(entry: Entry, pool: Sequence[Entry]) -> bool:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from . import words
-from .cells import MAX_COLUMNS, Page, Row, is_empty, is_fault
+from .cells import MAX_COLUMNS, Cell, Page, Row, is_empty, is_fault
 from .columns import Column, describe, with_shared_unit, with_units_from_cells
 from .conditions import is_condition, pressures_in, velocity_unit_in_notes
 from .numbers import Number
@@ -24,6 +24,10 @@ class Table(NamedTuple):
     columns: list[Column]
     rows: list[Row]
     has_neighbour: bool = False
+
+    def cells(self, column: Column) -> list[Cell]:
+        place = column.place
+        return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
 
 
 class _Heading(NamedTuple):
@@ -51,7 +55,9 @@ def _headings(rows: list[Row]) -> Iterator[_Heading]:
     for place, row in enumerate(rows):
         if start < place and _states_pressure(row):
             continue
-        if _has_values(row) and not _numbers_head_columns(row, rows[place - 1 : place]):
+        if start == place and isinstance(row.cells[0], Number) and not row.cells[0].unit:
+            start += 1
+        elif _has_values(row) and not _numbers_head_columns(row, rows[place - 1 : place]):
             if start < place and (heading := _heading_within(rows, start, place)):
                 yield heading
             start = place + 1
@@ -62,7 +68,7 @@ def _headings(rows: list[Row]) -> Iterator[_Heading]:
 
 
 def _has_values(row: Row) -> bool:
-    return any(isinstance(cell, Number) or is_fault(cell) for cell in row.cells)
+    return Number in map(type, row.cells) or any(map(is_fault, row.cells))
 
 
 def _states_pressure(row: Row) -> bool:
@@ -133,7 +139,7 @@ def _may_top(stack: list[Row], left: int) -> bool:
     return not any(
         (len(row.filled) == 1 and row.filled[0] <= left)
         or _states_pressure(row)
-        or str(row.at(row.filled[0])).endswith(":")
+        or str(row.label).endswith(":")
         for row in stack[:-1]
     )
 
@@ -166,8 +172,9 @@ def _stacked(stack: Sequence[Row], width: int = 0) -> list[Column]:
 def _is_subheading(text: str) -> bool:
     column = describe(0, (text,))
     is_statistic = words.statistic_named(column.name) and not re.search(r"[(\[]", column.name)
+    is_specimen = column.could_share_unit or words.is_numbered(column.name)
     is_cloth = words.CLOTH.search(column.name) and not words.CLOTH.fullmatch(column.name)
-    return bool(text and (find_unit(text) or is_statistic or is_cloth or column.could_share_unit))
+    return bool(text and (find_unit(text) or is_statistic or is_cloth or is_specimen))
 
 
 def _completeness(columns: Sequence[Column]) -> tuple[int, int]:
@@ -198,7 +205,7 @@ def _top_of_notes(rows: list[Row], above: _Heading, below: _Heading) -> int:
     velocities = [column for column in above.columns if column.role == "velocity"]
     while top > above.end:
         row = rows[top - 1]
-        is_title = words.CLOTH.fullmatch(str(row.at(row.filled[0])).rstrip(": "))
+        is_title = words.CLOTH.fullmatch(str(row.label).rstrip(": "))
         is_note = (is_title or is_condition(row)) and len(row.filled) <= 3
         if any(_is_value(row, column) for column in velocities) and not is_note:
             break

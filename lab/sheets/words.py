@@ -82,11 +82,30 @@ _STATISTICS = {
 }
 
 
-@lru_cache(maxsize=4096)
+_DIGITS = re.compile(r"\d+")
+
+
 def statistic_named(label: str) -> str | None:
     """The kind of statistic that `label` has a word for: mean, extreme, spread or limit."""
+    return _statistic_named(_DIGITS.sub("9", label))
+
+
+@lru_cache(maxsize=4096)
+def _statistic_named(label: str) -> str | None:
     kinds = (kind for kind, lists in _STATISTICS.items() if any(w.search(label) for w in lists))
     return next(kinds, None) if re.search(r"[^\W\d]{2}|^\D{1,2}$", label) else None
+
+
+def names_setting(label: str) -> bool:
+    """Like "Test area" or "Temperature", but not "Surface 2"."""
+    return _names_setting(_DIGITS.sub("9", label))
+
+
+@lru_cache(maxsize=4096)
+def _names_setting(label: str) -> bool:
+    return not is_numbered(label) and any(
+        w.search(label) for w in (PRESSURE, SURROUNDINGS, SETTING)
+    )
 
 
 def is_numbered(label: str) -> bool:

@@ -19,6 +19,7 @@ from .cells import (
     formatted_cell,
     typed_cell,
 )
+from .numbers import Number
 
 
 def read_pages(archive: ZipFile) -> list[Page]:
@@ -31,6 +32,7 @@ class _Workbook:
         [book] = (part for kind, part in self._links("").values() if kind == "officeDocument")
         self._root = fromstring(archive.read(book))
         self._namespace = self._root.tag.removesuffix("workbook")
+        self._value_tag = self._namespace + "v"
         self._parts = self._links(book)
         by_kind = dict(self._parts.values())
         self._strings = self._shared_strings(by_kind.get("sharedStrings"))
@@ -89,22 +91,24 @@ class _Workbook:
     def _rows(self, part: str) -> Iterator[Row]:
         from openpyxl.utils import column_index_from_string
 
-        line = 0
+        line, cell_tag = 0, self._namespace + "c"
         for row in self._elements(part, "row"):
             line = int(row.get("r", line + 1))
             cells: list[Cell] = []
             column = 0
-            for element in row.findall(self._namespace + "c"):
+            for element in row.findall(cell_tag):
                 letters = element.get("r", "").rstrip("0123456789")
                 column = column_index_from_string(letters) if letters else column + 1
-                if column <= MAX_COLUMNS and len(element):
+                if column == len(cells) + 1 <= MAX_COLUMNS:
+                    cells.append(self._cell(element))
+                elif column <= MAX_COLUMNS and len(element):
                     cells += [""] * (column - len(cells))
                     cells[column - 1] = self._cell(element)
             yield Row(line, cells)
 
     def _cell(self, element: Element) -> Cell:
-        kind, value = element.get("t", "n"), element.findtext(self._namespace + "v")
-        if kind == "inlineStr":
+        kind, value = element.get("t", "n"), element.findtext(self._value_tag)
+        if kind == "inlineStr" and len(element):
             return self._text(element[-1])
         is_stored = value not in self._unstored or (kind != "n" and value is not None)
         if not is_stored and element.find(self._namespace + "f") is not None:
@@ -112,7 +116,10 @@ class _Workbook:
         if not value:
             return ""
         if kind == "n":
-            return formatted_cell(float(value), self._formats.get(element.get("s", "0"), ""))
+            number_format = self._formats.get(element.get("s", "0"), "General")
+            if number_format == "General":
+                return Number(value.removesuffix(".0"), float(value))
+            return formatted_cell(float(value), number_format)
         if kind == "b":
             return "TRUE" if value == "1" else "FALSE"
         return self._strings[int(value)] if kind == "s" else typed_cell(value)
