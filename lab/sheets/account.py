@@ -99,10 +99,11 @@ def _shortened(items: Sequence[str], most: int) -> str:
     return ", ".join([*items[: most - 1], "…", items[-1]] if len(items) > most else items)
 
 
-def doubts(readings: Sequence[Reading]) -> Iterator[str]:
+def doubts(series: Sequence[Series], readings: Sequence[Reading]) -> Iterator[str]:
     """What was read as it stands, but deserves a look."""
     taken = {reading.entry for reading in readings}
-    series = dict.fromkeys(reading.series for reading in readings)
+    if lines := [one.table.headings[-1].line for one in series if one.lacks_pressure]:
+        yield f"{_rows(lines)}: velocities were left, since no pressure drop is given for them"
     if rows := [entry.row for one in series for entry in one.rows.doubtful if entry in taken]:
         yield (
             f"{_rows(row.line for row in rows)}{_quoted(rows)}: used as data, though like a "

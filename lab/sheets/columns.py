@@ -61,6 +61,13 @@ def _role(name: str, unit: Unit | None) -> str:
     if statistic == "spread" and name not in ("s", "n") and not words.TALLY.search(name):
         of_another = dimension == "pressure" or named == ["pressure"] or words.SETTING.match(name)
         return "other" if of_another and not name.startswith("standard") else "uncertainty"
+    if (
+        words.TALLY.search(name)
+        and dimension == "velocity"
+        and name != "n"
+        and not name.startswith("total ")
+    ):
+        return "other"
     if name == "s" and dimension == "velocity":
         return "uncertainty"
     if words.INSTRUMENT.search(name) and "permeab" not in name:

@@ -43,6 +43,8 @@ def read_entries(table: Table, layout: Layout) -> tuple[list[Entry], list[Row]]:
     last_value = next((r.line for r in reversed(table.rows) if reader.has_value(r)), 0)
     for row, plain in zip(table.rows, _plain_values(table, layout), strict=True):
         last, note = entries[-1].row if entries else row, notes[-1] if notes else None
+        if not plain and entries and reader.heads_other_values(row, last):
+            return entries, notes + [other for other in table.rows if other.line >= row.line]
         if plain and (layout.pressure or not reader.is_setting(row, last)):
             entries.append(Entry(row, note, *plain, split_numbers.problem(row)))
         elif reader.is_note(row, last, row.line > last_value):
@@ -67,7 +69,7 @@ def _plain_values(
         units = (unit,) if column.unit_in_cells else (None, unit)
         cells = table.cells(column)
         digits = [c.digits if isinstance(c, Number) and c.unit in units else -1.0 for c in cells]
-        return np.array(layout.notation.read_all(digits)) * unit.in_si
+        return np.asarray(np.multiply(layout.notation.read_all(digits), unit.in_si))
 
     try:
         pressures = read(layout.pressure)
@@ -76,7 +78,7 @@ def _plain_values(
     except InputError:
         return [None] * len(table.rows)
     every = np.vstack([pressures, velocities, spreads])
-    is_plain = ~((every < 0) | np.isinf(every)).any(axis=0)
+    is_plain = np.asarray(~((every < 0) | np.isinf(every)).any(axis=0))
     for column, spread, velocity in zip(layout.uncertainties, spreads, velocities, strict=True):
         if column and column.unit and column.unit.dimension == "share":
             np.multiply(spread, velocity, out=spread, where=is_plain)
@@ -100,15 +102,23 @@ class _Reader:
     def has_value(self, row: Row) -> bool:
         return any(isinstance(c, Number) or is_fault(c) for c in map(row.at, self._places))
 
+    def heads_other_values(self, row: Row, last_data: Row) -> bool:
+        """Like "Thickness (mm), Mass (g)", after a blank row."""
+        is_set_off = row.line > last_data.line + 1 and not self.has_value(row)
+        return is_set_off and all(words.SETTING.search(str(row.at(p))) for p in self._places)
+
     def is_note(self, row: Row, last_data: Row, is_below_data: bool) -> bool:
-        cells, label = [row.at(place) for place in self._places], row.cells[0]
+        cells, label = [row.at(place) for place in self._places], row.label
         if all(isinstance(cell, Number) for cell in cells):
             return not self._layout.pressure and self.is_setting(row, last_data)
-        is_comment = isinstance(label, str) and label.startswith("#") and not is_fault(label)
-        if is_comment and not is_empty(label) and (0 in self._places or label.startswith("# ")):
+        first = str(row.cells[0])
+        is_comment = first.startswith("#") and not is_fault(first) and not is_empty(first)
+        if is_comment and (0 in self._places or first.startswith("# ")):
             return True
-        label = row.label
         is_short = sum(isinstance(cell, Number) for cell in row.cells) < 2
+        is_heading = len(row.filled) > 1 and all(re.search(r"\w [(\[]", str(c)) for c in cells)
+        if is_heading and not is_below_data:
+            return False
         if is_short and (is_condition(row) or (isinstance(label, str) and _introduces(label))):
             return not words.statistic_named(str(label)) or not self.has_value(row)
         if self.has_value(row):

@@ -58,6 +58,10 @@ def _text_page(text: str) -> Page:
         if any(len(table.columns) > 1 for table in find_tables(start)):
             break
     else:
+        if re.search(r"^ *\d[\d.,]* +\d", text, re.MULTILINE):  # 1 450 may be one number or two
+            raise InputError(
+                "has spaces between numbers; separate its cells by commas, semicolons or tabs"
+            )
         delimiter = _NO_DELIMITER
     return Page("", filled_rows(_rows(text, delimiter)), delimiter)
 

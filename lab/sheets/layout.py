@@ -130,8 +130,10 @@ def _means_or_specimens(velocities: list[Column], sample: _Sample) -> list[Colum
         found = {c: _statistic(sample(c), specimens, sample) for c in rest if c not in specimens}
         means += [column for column, statistic in found.items() if statistic == "mean"]
         rest = [column for column in rest if not found.get(column)]
-    if not means or len(rest) < 2:
+    if not means or not rest:
         return rest or means
+    if len(rest) == 1 and _agree(sample(rest[0]), sample(means[0]), _SPECIMENS_AGREE_WITHIN):
+        return rest
     measured = np.isfinite([sample(column) for column in rest]).any(axis=0)
     is_complete = all(np.isfinite(sample(mean))[measured].all() for mean in means)
     has_cloths = len(means) == 1 and any(words.CLOTH.search(column.name) for column in rest)

@@ -81,7 +81,7 @@ def _measurements(path: Path, wanted: str, as_given: str) -> Measurements:
     ]
     count = f"{len(readings):,} reading{'s' * (len(readings) > 1)}"
     _log.info("%s has %s\n%s", name, count, "\n".join(lines))
-    for doubt in doubts(readings):
+    for doubt in doubts(series, readings):
         _log.warning("%s: %s", name, doubt)
     pressure, velocity, uncertainty = (
         np.array([getattr(one, key) for one in readings])
@@ -106,7 +106,8 @@ def _read_all(pages: list[Page]) -> tuple[list[Series], list[Reading]]:
             "has no table with a pressure and a velocity column; the headings should be "
             'like "pressure drop (Pa)" and "velocity (m/s)"'
         )
-    main = [result for result in results if not _is_aside(result[0])] or results[:1]
+    read = [(series, readings) for series, readings in results if readings]
+    main = [result for result in read if not _is_aside(result[0])] or read[:1]
     return [series for series, _ in results], [one for _, readings in main for one in readings]
 
 

@@ -70,7 +70,7 @@ def _read_series(
         alike = earlier[tuple(layout.used)]
         series.rows = sort_rows(entries, table, layout, alike)
         alike += series.rows.data
-        if not series.rows.data:
+        if not alike:
             raise InputError(entries[0].problem or "has no rows of data")
         if layout.pressure:
             _fill_pressures_down(series.rows.data, layout.pressure)

@@ -134,10 +134,13 @@ class _Sorter:
     def _is_statistic(self, index: int, form: tuple[str, ...]) -> bool:
         """It has no name that is known. Do its form and its values give it away?"""
         entry, data = self._entries[index], self._found.data
-        if not data or len(data) + len(self._earlier) < 2:
+        if not data:
+            return self._is_statistic_on_top(index, form)
+        if len(data) + len(self._earlier) < 2:
             return False
         is_odd = form not in self._forms
-        may_follow = self._after_statistic and (is_odd or not self._label_places)
+        could_be_label = not self._label_places or ("word" in form and self._is_in_footer(index))
+        may_follow = self._after_statistic and (is_odd or could_be_label)
         is_near_jump = self._jumps[index] or self._jumps[index + 1]
         is_near_jump &= not self._after_statistic
         if not (is_odd or may_follow or is_near_jump or self._is_in_footer(index)):
@@ -155,7 +158,20 @@ class _Sorter:
             return True
         if found & MEANS:
             return is_odd or self._is_bare_mean(index, pools)
-        return bool(found & EXTREMES and has_name) or bool(is_odd and "sum" in found)
+        if "sum" in found:
+            following = self._entries[index + 1 : index + 4]
+            return is_odd or any(self._matches(other, pools) & MEANS for other in following)
+        return bool(found & EXTREMES and has_name)
+
+    def _is_statistic_on_top(self, index: int, form: tuple[str, ...]) -> bool:
+        """It may sum up the table above, or the rows below that have no word for a name."""
+        if "word" not in form or index > _FOOTER_ROWS:
+            return False
+        rows = zip(self._entries, self._entry_forms, strict=True)
+        below = [other for other, shapes in rows if shapes.count("word") < form.count("word")]
+        above = [self._earlier[-_MOST_EARLIER_ROWS:]] if len(self._entries) <= _FOOTER_ROWS else []
+        found = self._matches(self._entries[index], [below, *above])
+        return bool(found if self._after_statistic else found & (MEANS | {"deviation"}))
 
     def _is_bare_mean(self, index: int, pools: list[list[Entry]]) -> bool:
         """Nothing in its form sets it apart, so what stands around it must."""
@@ -164,7 +180,7 @@ class _Sorter:
         peers = _peers(entry, pools[0])
         if 0 < len(peers) < len(pools[0]) and _velocities(entry)[0] in peers:
             return False  # the middle of a straight line, measured again
-        if any("deviation" in self._matches(other, pools) for other in following):
+        if any(self._matches(other, pools) & {"deviation", "sum"} for other in following):
             return True
         if following:
             return False
@@ -204,7 +220,7 @@ class _Sorter:
         """What each row's labels look like, and whether it has a pressure."""
         rows = [entry.row for entry in self._entries]
         shapes = ([_shape(row.at(place)) for row in rows] for place in self._label_places)
-        pressures = ["" if math.isnan(entry.pressure) else "9" for entry in self._entries]
+        pressures = ["" if math.isnan(entry.pressure) else "number" for entry in self._entries]
         return list(zip(*shapes, pressures, strict=True))
 
     def _has_new_name(self, entry: Entry) -> bool:
@@ -240,8 +256,10 @@ def _statistic_label(entry: Entry) -> _Label | None:
 
 
 def _shape(cell: Cell) -> str:
-    if isinstance(cell, Number) or _CODE.fullmatch(cell):
-        return "9"
+    if isinstance(cell, Number):
+        return "number"
+    if _CODE.fullmatch(cell):
+        return "code"
     return "" if not cell else "letter" if len(cell) == 1 and cell.isascii() else "word"
 
 

@@ -111,6 +111,11 @@ def _heading_within(rows: list[Row], first: int, data: int) -> _Heading | None:
         if stacks and not any(_completeness(columns)[0] == 2 for columns in options):
             notes = rows[max(0, end - 20) : end - 1]
             options = [_described(stack, sample, notes) for stack in stacks]
+        if words.UNIT.fullmatch(str(last.label).rstrip(": ")):  # "Unit, mm/s" alone heads nothing
+            options = [
+                o if any(words.VELOCITY.search(c.name) or c.role == "pressure" for c in o) else []
+                for o in options
+            ]
         pairs = [pair for pair in zip(stacks, options, strict=True) if _heads(pair[1], sample)]
         if pairs:
             stack, columns = max(pairs, key=lambda pair: (_completeness(pair[1]), _variety(*pair)))

@@ -10,7 +10,7 @@ _FOOT, _GRAVITY = 0.3048, 9.80665
 _POUND_FORCE = 0.45359237 * _GRAVITY
 
 # Superscripts differ between code pages, but in these units only one exponent makes sense
-_SQUARE, _CUBE = f"[2{UNKNOWN_CHARACTER}]", f"[3{UNKNOWN_CHARACTER}]"
+_SQUARE, _CUBE = (f"({power}|{UNKNOWN_CHARACTER}{{1,2}})" for power in "23")
 _SECOND, _MINUTE, _HOUR = "(s|sec|second|sek|seg)", "(min|minute|mn)", "(h|hr|hour)"
 _WATER = "(of)?(h2o|h20|water(column|gauge|gage)?|wc|wg|ws|aq|ce|cd?a|vodst)"
 _SQUARE_FOOT = f"(ft{_SQUARE}|sqft)"

@@ -13,6 +13,8 @@ INCH_OF_WATER, FOOT_A_MINUTE = 249.08891, 0.00508
         "Pressure (Pa)|Air permeability (20 cm²) [mm/s]\n100|450\n200|800",
         "Pressure (Pa)|Air permeability (mm/s) (38.3 cm²)\n100|450\n200|800",
         "Prüfdruck [Pa]|Luftdurchlässigkeit [l/(dm²·min)]\n100|270\n200|480",
+        "dp (Pa)|Mean (mm/s)|Range (mm/s)|n\n100|450|20|5\n200|800|30|5",
+        "dp (Pa)|Mean (mm/s)|Kitu (mm/s)\n100|450|20\n200|800|30",
         "Druck [daPa]|R [l/(100 cm² · min)]\n10|270\n20|480",
         "Δp (Pa)|q (L m⁻² s⁻¹)\n100|450\n200|800",
         "Перепад давления, Па|Воздухопроницаемость, дм³/(м²·с)\n100|450\n200|800",
@@ -119,6 +121,7 @@ def test_a_test_at_one_pressure(read, above, heading, pascals):
 @pytest.mark.parametrize(
     "text",
     [
+        "Unit|m/s\nTest pressure|125 Pa\nNumber of tests|2\n\nNo|Result\n1|0.5\n2|0.55",
         "Air permeability at 125 Pa (m/s)\n0.5\n0.55",
         "Test pressure: 125 Pa\n\nAir permeability (m/s)\n0.5\n0.55",
         "Air permeability (m/s) at 125 Pa\nSample|Result\n1|0.5\n2|0.55",

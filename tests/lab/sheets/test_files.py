@@ -112,6 +112,7 @@ def test_a_long_log_with_a_footer(read_typed):
         ("dp (Pa),u (m/s),Notes\n125,0,537\n500,1,44", "row 2, column 2 .* 0,537 may be one"),
         ("dp (Pa),u (mm/s),error (%)\n125,537\n500,1,440", "row 3, column 2"),
         ("dp (Pa),u (mm/s),T (°C)\n125,537,21\n500,1,440,21", "row 3 has more cells"),
+        ("Pressure: 125 Pa\nNo u (mm/s)\n1 450", "spaces between numbers"),
         ("Sample,u at 125 Pa (m/s)\n1,0,537\n2,0,545", "row 2 has more cells"),
         ("Pressure: 125 Pa\nu, m/s\n0,537\n0,545", "column 1 .* no known unit"),
     ],
@@ -143,3 +144,9 @@ def test_foreign_files(tmp_path, start, message):
     (tmp_path / "sheet.xls").write_bytes(start)
     with pytest.raises(InputError, match=message):
         read_measurements(tmp_path / "sheet.xls")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp949", "utf-16"])
+def test_a_superscript_in_any_encoding(read_typed, encoding):
+    found = read_typed("Pressure:;200 Pa\nNo;u (l/m²/s)\n1;800", encoding)
+    assert (*found.pressure_drop, *found.velocity) == pytest.approx([200, 0.8])

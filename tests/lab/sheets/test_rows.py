@@ -46,6 +46,11 @@ def test_a_footer_of_repeats_is_left(read, footer):
         CURVE + "Wastani|150|0.625\nMkengeuko|70.7|0.247",
         CURVE + "Mean|150|0.64",
         f"{HEAD}1|100|0.45\n{HEAD}2|200|0.8\nWastani|150|0.625",
+        HEAD + "red|100|0.45\nblue|200|0.8\nWastani|150|0.625\nJumla|300|1.25",
+        HEAD + "red|100|0.45\nblue|200|0.8\nJumla|300|1.25\nWastani|150|0.625",
+        HEAD + "Wastani|150|0.625\nMkengeuko|70.7|0.247\n1|100|0.45\n2|200|0.8",
+        f"{CURVE}\n{HEAD}Wastani|150|0.625\nMkengeuko|70.7|0.247",
+        BARE + "100|0.45\n200|0.8\n\nThickness (mm)|Mass (g)\n0.08|40",
         CURVE + "Jumla|300|1.25",
         CURVE + "Mkengeuko|70.71|0.25",
         CURVE + "Max|200|0.8\nMin|100|0.45",
@@ -135,7 +140,9 @@ def test_specimens_share_a_merged_pressure(read):
         read(CURVE + "3||1.1")
 
 
-@pytest.mark.parametrize("row", ["3|300|torn", "3|3OO|1.l", "3|300|#DIV/0!", "3|300|"])
+@pytest.mark.parametrize(
+    "row", ["3|300|torn", "3|3OO|1.l", "3|300|#DIV/0!", "3|300|", "No|Area (mm)|Kitu (g)\n1|2|3"]
+)
 def test_a_faulty_row_is_not_passed_over(read, row):
     with pytest.raises(InputError, match="row 4, column"):
         read(CURVE + row)
