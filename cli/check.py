@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..cases import GasState, InputError, load_case
+from ..cases import Fabric, GasState, InputError, load_case
 from ..cases.doubts import coarse_wall_cells
 from ..cases.fabric import survey_of
 from .display import LOG, duration, number, say, show_table
@@ -52,6 +52,7 @@ def check(
         "MPI blocks": _product(planned.blocks),
         **_passages(domain, planned),
         "Knudsen number": f"{planned.knudsen:.2g}",
+        **_molecules(case.fabric),
         "Memory": _bytes(planned.memory),
         "Memory on a GPU": _bytes(planned.device_memory) + " for each rank" * (ranks > 1),
         "Steps": f"about {float(f'{planned.steps:.2g}'):,.0f}",
@@ -65,6 +66,18 @@ def check(
     for defect in defects(domain):
         LOG.warning("%s", defect)
     require_through_path(domain)
+
+
+def _molecules(fabric: Fabric) -> dict[str, str]:
+    if fabric.wall != "rarefied":
+        return {}
+    from ..homogenized.molecules import transmission
+
+    chance, error = transmission(fabric)
+    return {
+        "Chance that a molecule passes": f"{chance:.4g} ± {error:.1g}",
+        "Wall": "rarefied: for the wall law alone. The DNS needs no-slip or slip",
+    }
 
 
 def _solid(domain: "Domain") -> dict[str, str]:

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 
 Measured = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="A test sheet, CSV or xlsx, of pressure drop and velocity."),
+    typer.Option(
+        metavar="FILE", help="A test sheet (CSV, xlsx, xls or ods); FILE#NAME picks one cloth."
+    ),
 ]
 
 

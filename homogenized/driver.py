@@ -9,8 +9,8 @@ import numpy as np
 import psutil
 
 from ..cases import Case, InputError, RunError
-from ..cases.rarefaction import KNUDSEN_LIMITS, mean_free_path, thin_gas_warning, typical_error
 from ..cases.doubts import coarse_wall_cells
+from ..cases.rarefaction import KNUDSEN_LIMITS, mean_free_path, thin_gas_warning, typical_error
 from ..kernels import Array, host_backend
 from ..storage import Result, write_result
 from ..storage.folder import claim_folder

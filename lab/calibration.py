@@ -1,9 +1,8 @@
 """From a case's fabric to the calibration of its pore-resistance law."""
 
 import logging
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, astuple, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,26 +10,33 @@ import numpy as np
 
 from .. import __version__
 from ..cases import Case, Fabric, InputError
-from ..cases.calibration_file import Calibration, Geometry, Origin, Range
+from ..cases.calibration_file import Calibration, Geometry, Origin
 from ..cases.pores import StraightPore
 from ..drawing.curve import Curve
-from ..drawing.style import FORMATS, figure_style, render
+from ..drawing.style import FORMATS
 from ..homogenized import PoreLaw
-from ..homogenized.closures.doubts import of_wall
 from ..homogenized.molecules import can_trace_solids, transmission, with_diffuse_wall
 from ..storage.atomic import write_files
 from ..storage.provenance import source_commit
-from ..storage.spreadsheet import as_csv
 from . import law_fit
 from .calibration_sweep import rounded, sweep
 from .equivalent_pore import Family, Match, Sheet
 from .exports import EXPORT_FILES, write_exports
-from .figures import History, Residuals, calibration_figure
+from .fit_points import (
+    POOR_FIT,
+    SLOW,
+    FitPoint,
+    doubts_of_fit,
+    held_out_error,
+    point_files,
+    point_of_run,
+    points_of_sheet,
+)
 from .output import as_json, holding, require_one_of
 from .porous_jump import PorousJump, fit_jump
 from .rig import set_up
-from .rig.runs import Progress, Run, carry_out, sample_times, window_means
-from .sheet_fit import fit_sheet, gathered
+from .rig.runs import Progress, Run, carry_out
+from .sheet_fit import calibration_from_sheet, doubts_of_sheet
 from .sheet_overlay import MEASURED_FILES, overlay_files
 from .steady_points import (
     SteadyPoint,
@@ -42,31 +48,7 @@ from .steady_points import (
 from .thickness_factor import ThicknessFactor, best_thickness_factor
 
 CALIBRATION_FILE = "calibration.toml"
-_SLOW = 0.1  # drops under this share of the pressure count as incompressible
-_POOR_FIT = {"steady": 0.05, "start-up": 0.1}
-_FAR_FROM_CASE = 4.0
 _FILES = (*(f"calibration.{suffix}" for suffix in ("toml", "json", "csv", *FORMATS)), *EXPORT_FILES)
-_HEADER = (
-    *("kind", "held out", "upstream pressure (Pa)", "drop or initial jump (Pa)"),
-    *("mass flux (kg/m² s)", "Reynolds number", "converged", "error of the law"),
-)
-
-
-@dataclass(frozen=True)
-class FitPoint:
-    """`error` is relative: in the mass flux, or the worst in the drag if `kind` is "start-up".
-
-    The other kinds are "steady", and "measured" for a drop of a test sheet.
-    """
-
-    kind: str
-    held_out: bool
-    pressure: float
-    pressure_drop: float
-    mass_flux: float
-    reynolds: float
-    converged: bool
-    error: float
 
 
 @dataclass(frozen=True)
@@ -91,7 +73,7 @@ class Fit:
 
         It is NaN if there were no runs.
         """
-        return _held_out_error(self.points, kind)
+        return held_out_error(self.points, kind)
 
 
 def calibrate(
@@ -124,6 +106,7 @@ def calibrate(
     with holding(output, (*_FILES, *MEASURED_FILES), "a calibration", overwrite) as folder:
         runs: list[Run] = []
         points: list[FitPoint] = []
+        warnings: list[str] = []
         calibration = None
         if source != "measured":
             rig = _in_continuum(case)
@@ -131,12 +114,13 @@ def calibrate(
             runs = carry_out(pending, folder, jobs, progress, backend)
             calibration, points = _from_runs(rig, runs, held_out, origin)
         if sheet and source != "dns":
-            calibration = _from_sheet(sheet, calibration, origin)
+            calibration = calibration_from_sheet(sheet, calibration, origin)
         assert calibration
         law = PoreLaw(case.gas, case.fabric, calibration)
         usual = points_of_law(case, law, chosen_drops(case, None, 1.0))
         if sheet and source != "dns":
-            points += _sheet_points(sheet, law)
+            points += points_of_sheet(sheet, law)
+            warnings += doubts_of_sheet(sheet, law)
         result = Fit(
             law.coefficients.model_dump(exclude_none=True),
             tuple(points),
@@ -148,10 +132,7 @@ def calibrate(
             Family(sheet).match(sheet.velocity(law, sheet.drops)) if sheet else None,
             creeping_permeability(law),
             tuple(pore.model_dump(exclude={"law"}) for pore in calibration.band or ()),
-            (
-                *_doubts(points),
-                *(_doubts_of_sheet(sheet, law) if sheet and source != "dns" else ()),
-            ),
+            (*doubts_of_fit(points), *warnings),
         )
         if folder:
             _write(case, law, runs, result, folder)
@@ -177,8 +158,8 @@ def _from_runs(
 ) -> tuple[Calibration, list[FitPoint]]:
     fitted = [run for run, hidden in zip(runs, held_out, strict=True) if not hidden]
     law = PoreLaw(case.gas, case.fabric, law_fit.fit(case, fitted))
-    points = [_point(law, *pair) for pair in zip(runs, held_out, strict=True)]
-    error = rounded(_held_out_error(points, "steady"), 2)
+    points = [point_of_run(law, *pair) for pair in zip(runs, held_out, strict=True)]
+    error = rounded(held_out_error(points, "steady"), 2)
     calibration = Calibration(
         format_version=1,
         fabric=Geometry.of(case.fabric),
@@ -198,126 +179,23 @@ def _with_transmission(calibration: Calibration, fabric: Fabric) -> Calibration:
     return calibration.model_copy(update={"format_version": 2, "law": law})
 
 
-def _from_sheet(sheet: Sheet, of_dns: Calibration | None, origin: Origin) -> Calibration:
-    """After a DNS, the pore's shape is known, and there is no band."""
-    case = sheet.case
-    start = PoreLaw(case.gas, case.fabric, of_dns)
-    coefficients, band = fit_sheet(sheet, start.coefficients)
-    fluxes = sheet.velocities * case.initial_states()[0].density
-    pressure, temperature = set_up.upstream_conditions(case)
-    reynolds = start.reynolds(fluxes, temperature)
-    covered = Range(
-        lowest_reynolds=rounded(reynolds.min()),
-        highest_reynolds=rounded(reynolds.max()),
-        lowest_pressure_ratio=rounded(1 - sheet.drops.max() / pressure),
-    )
-    return Calibration(
-        format_version=2,
-        fabric=Geometry.of(case.fabric),
-        law=coefficients,
-        range=of_dns.range if of_dns else covered,
-        origin=(of_dns.origin if of_dns else origin).model_copy(update={"sheet": sheet.name}),
-        band=None if of_dns else band,
-    )
-
-
-def _sheet_points(sheet: Sheet, law: PoreLaw) -> list[FitPoint]:
-    """One for each drop."""
-    drops, velocities, _ = gathered(sheet)
-    pressure, temperature = set_up.upstream_conditions(sheet.case)
-    fluxes = velocities * sheet.case.initial_states()[0].density
-    errors = sheet.velocity(law, drops) / velocities - 1
-    rows = np.transpose([drops, fluxes, law.reynolds(fluxes, temperature), errors]).tolist()
-    return [FitPoint("measured", False, pressure, d, m, re, True, e) for d, m, re, e in rows]
-
-
 def _jump_of_law(case: Case, points: Sequence[SteadyPoint]) -> PorousJump | None:
     pressure, temperature = set_up.upstream_conditions(case)
     drops, fluxes = np.transpose([(point.pressure_drop, point.mass_flux) for point in points])
     return fit_jump(case.gas, case.fabric.thickness, temperature, pressure, drops, fluxes)
 
 
-def _point(law: PoreLaw, run: Run, held_out: bool) -> FitPoint:
-    mass_flux = run.mass_flux[-1]
-    return FitPoint(
-        *(run.kind, held_out, run.pressure, run.pressure_drop, mass_flux),
-        reynolds=law.reynolds(mass_flux, run.temperature),
-        converged=run.converged,
-        error=max(law_fit.errors(law, run).tolist(), key=abs),
-    )
-
-
-def _held_out_error(points: Sequence[FitPoint], kind: str) -> float:
-    return max((abs(p.error) for p in points if p.held_out and p.kind == kind), default=math.nan)
-
-
 def _slow_jump(case: Case, runs: Sequence[Run]) -> PorousJump | None:
-    slow = [r for r in runs if r.kind == "steady" and r.pressure_drop < _SLOW * r.pressure]
+    slow = [r for r in runs if r.kind == "steady" and r.pressure_drop < SLOW * r.pressure]
     columns = np.transpose([(run.pressure, run.pressure_drop, run.mass_flux[0]) for run in slow])
     return fit_jump(case.gas, case.fabric.thickness, slow[0].temperature, *columns)
 
 
-def _doubts(points: Sequence[FitPoint]) -> Iterator[str]:
-    if unsettled := sum(not point.converged for point in points):
-        yield f"{unsettled} of the steady runs did not settle, and enter as means over time"
-    for kind, bound in _POOR_FIT.items():
-        if (error := _held_out_error(points, kind)) > bound:
-            yield f"the law misses a held-out {kind} run by {100 * error:.1f} %"
-    measured = [point for point in points if point.kind == "measured"]
-    worst = max(measured, key=lambda point: abs(point.error), default=None)
-    if worst and abs(worst.error) > _POOR_FIT["steady"]:
-        yield (
-            f"the law misses the sheet by {worst.error:+.0%} at {worst.pressure_drop:.4g} Pa: "
-            "either the sheet scatters, or the cloth stretches and opens, as a rigid one cannot"
-        )
-
-
-def _doubts_of_sheet(sheet: Sheet, law: PoreLaw) -> Iterator[str]:
-    pressure, temperature = set_up.upstream_conditions(sheet.case)
-    yield from of_wall(law, pressure, temperature, pressure - sheet.drops[[sheet.drops.argmax()]])
-    usual = PoreLaw(law.gas, law.fabric.model_copy(update={"wall": "no-slip"}))
-    ratio = float(np.median(sheet.velocities / sheet.velocity(usual, sheet.drops)))
-    if not 1 / _FAR_FROM_CASE < ratio < _FAR_FROM_CASE:
-        yield (
-            f"the sheet passes {ratio:.3g} times what the case's fabric would: check the sheet's "
-            "units, and the case's thickness and period, on which the flow in thin gas depends"
-        )
-
-
 def _write(case: Case, law: PoreLaw, runs: Sequence[Run], result: Fit, folder: Path) -> None:
     contents = {key: value for key, value in asdict(result).items() if key != "toml"}
-    contents["held_out_error"] = {kind: result.held_out_error(kind) for kind in _POOR_FIT if runs}
+    contents["held_out_error"] = {kind: result.held_out_error(kind) for kind in POOR_FIT if runs}
     files = {
-        CALIBRATION_FILE: result.toml.encode(),
-        "calibration.json": as_json(case, contents),
-        "calibration.csv": as_csv(_HEADER, map(astuple, result.points)),
+        folder / CALIBRATION_FILE: result.toml.encode(),
+        folder / "calibration.json": as_json(case, contents),
     }
-    pairs = zip(runs, result.points, strict=False)
-    histories = [_history(law, run, point) for run, point in pairs if run.kind == "start-up"]
-    with figure_style():
-        figure = calibration_figure(_residuals(result.points), histories)
-        images = render(figure, folder / "calibration")
-    write_files({folder / name: data for name, data in files.items()} | images)
-
-
-def _residuals(points: Sequence[FitPoint]) -> list[Residuals]:
-    groups = []
-    for slow, label in ((True, "Small drop"), (False, "Large drop")):
-        for held_out in (False, True):
-            chosen = [
-                point
-                for point in points
-                if (point.kind, point.held_out) == ("steady", held_out)
-                and (point.pressure_drop < _SLOW * point.pressure) == slow
-            ]
-            values = [p.reynolds for p in chosen], [p.error for p in chosen]
-            groups.append(Residuals(label + ", held out" * held_out, held_out, *values))
-    measured = [point for point in points if point.kind == "measured"]
-    values = [p.reynolds for p in measured], [p.error for p in measured]
-    return [*groups, Residuals("Test sheet", False, *values)]
-
-
-def _history(law: PoreLaw, run: Run, point: FitPoint) -> History:
-    (times,) = window_means(sample_times(run.end_time))
-    drags = np.array([run.drag, law_fit.start_up_drag(law, run)]) / run.pressure_drop
-    return History(f"Re {point.reynolds:.0f}" + ", held out" * point.held_out, times, *drags)
+    write_files(files | point_files(law, runs, result.points, folder / "calibration"))

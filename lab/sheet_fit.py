@@ -7,26 +7,36 @@ deepest two from its own curve to the sheet's.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..cases import Fabric, load_case
-from ..cases.calibration_file import Coefficients, EquivalentPore
+from ..cases.calibration_file import (
+    Calibration,
+    Coefficients,
+    EquivalentPore,
+    Geometry,
+    Origin,
+    Range,
+)
 from ..cases.pores import StraightPore
 from ..cases.shapes import Weave
 from ..homogenized import PoreLaw
+from ..homogenized.closures.doubts import of_wall
 from ..homogenized.molecules import transmission, with_diffuse_wall
 from ..kernels import Array
 from .calibration_sweep import rounded
 from .equivalent_pore import Sheet, carried_over
+from .rig import set_up
 
 _SHAPES = ("square", "slot")
 _SHALLOWEST = 0.25
 """Of the thickness. A yarn is half as thick as its cloth, and widest over half of that."""
 
 _MOST_POINTS = 60
+_FAR_FROM_CASE = 4.0
 _SCATTER = 0.01
 """The least that a point is taken to have."""
 _PITCH_DOUBT = math.log(2)
@@ -49,7 +59,42 @@ class _Curve(NamedTuple):
     """Relative."""
 
 
-def fit_sheet(sheet: Sheet, start: Coefficients) -> tuple[Coefficients, tuple[EquivalentPore, ...]]:
+def calibration_from_sheet(sheet: Sheet, of_dns: Calibration | None, origin: Origin) -> Calibration:
+    """After a DNS, the pore's shape is known, and there is no band."""
+    case = sheet.case
+    start = PoreLaw(case.gas, case.fabric, of_dns)
+    coefficients, band = _fitted(sheet, start.coefficients)
+    fluxes = sheet.velocities * case.initial_states()[0].density
+    pressure, temperature = set_up.upstream_conditions(case)
+    reynolds = start.reynolds(fluxes, temperature)
+    covered = Range(
+        lowest_reynolds=rounded(reynolds.min()),
+        highest_reynolds=rounded(reynolds.max()),
+        lowest_pressure_ratio=rounded(1 - sheet.drops.max() / pressure),
+    )
+    return Calibration(
+        format_version=2,
+        fabric=Geometry.of(case.fabric),
+        law=coefficients,
+        range=of_dns.range if of_dns else covered,
+        origin=(of_dns.origin if of_dns else origin).model_copy(update={"sheet": sheet.name}),
+        band=None if of_dns else band,
+    )
+
+
+def doubts_of_sheet(sheet: Sheet, law: PoreLaw) -> Iterator[str]:
+    pressure, temperature = set_up.upstream_conditions(sheet.case)
+    yield from of_wall(law, pressure, temperature, pressure - sheet.drops[[sheet.drops.argmax()]])
+    usual = PoreLaw(law.gas, law.fabric.model_copy(update={"wall": "no-slip"}))
+    ratio = float(np.median(sheet.velocities / sheet.velocity(usual, sheet.drops)))
+    if not 1 / _FAR_FROM_CASE < ratio < _FAR_FROM_CASE:
+        yield (
+            f"the sheet passes {ratio:.3g} times what the case's fabric would: check the sheet's "
+            "units, and the case's thickness and period, on which the flow in thin gas depends"
+        )
+
+
+def _fitted(sheet: Sheet, start: Coefficients) -> tuple[Coefficients, tuple[EquivalentPore, ...]]:
     """`start` is the best that is known of the case's fabric without the sheet."""
     case, measured = sheet.case, gathered(sheet)
     own = PoreLaw(case.gas, case.fabric, start)

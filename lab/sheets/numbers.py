@@ -1,37 +1,71 @@
 """Numbers with a decimal point or comma, and perhaps groups of thousands."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from ...cases.errors import InputError
+from .units import Unit, find_unit
 
-_NUMBER = re.compile(r"[-+±]?\s?([.,]?\d[\d.,' ’]*(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
+_NUMBER = re.compile(r"([-+±]?)\s?([.,]?\d[\d.,' ’]*(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
+_FORMS = {
+    decimal: rf"-?(?=[.,]?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)(?:[{decimal}]\d*)?"
+    r"(?:[eE][-+]?\d+)?"
+    for decimal, group in (".,", ",.")
+}
+# One search of a whole column is many times quicker than one of each cell
+_LINES = {decimal: re.compile(rf"(?:{form}\n)*+") for decimal, form in _FORMS.items()}
 
 
-def split_number(text: str) -> tuple[str, str] | None:
-    """The number that `text` starts with, without its sign, and what follows."""
+@dataclass(slots=True)
+class Number:
+    """A cell's number. Typed digits stay text until the table shows its decimal mark."""
+
+    text: str
+    digits: str | float
+    unit: Unit | None = None
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def parse_number(text: str) -> Number | None:
+    """The number that `text` is, with or without a unit."""
     found = _NUMBER.fullmatch(text)
-    return (re.sub("[' ’]", "", found[1]), found[2]) if found else None
-
-
-def _value(digits: str, decimal: str) -> float | None:
-    group = re.escape("," if decimal == "." else ".")
-    whole = rf"(\d*|[1-9]\d{{0,2}}({group}\d{{3}})+)"
-    if not re.fullmatch(rf"{whole}({re.escape(decimal)}\d*)?(e[-+]?\d+)?", digits, re.IGNORECASE):
+    if not found:
         return None
-    return float(re.sub(group, "", digits).replace(",", "."))
+    sign, digits, rest = found.groups()
+    unit = find_unit(rest) if rest else None
+    if rest and not unit:
+        return None
+    return Number(text, ("-" if sign == "-" else "") + re.sub("[' ’]", "", digits), unit)
+
+
+def _fitting_marks(typed: Sequence[str]) -> list[str]:
+    lines = "\n".join([*typed, ""])
+    return [mark for mark, form in _LINES.items() if form.fullmatch(lines)]
+
+
+def _values(typed: Sequence[str], decimal: str) -> list[float]:
+    plain = " ".join(typed).replace("," if decimal == "." else ".", "").replace(",", ".")
+    return list(map(float, plain.split()))
 
 
 class Notation:
     """The decimal marks that fit all of a table's numbers."""
 
-    def __init__(self, numbers: Iterable[str], usual: str | None) -> None:
-        numbers = list(numbers)
-        fitting = [mark for mark in ".," if all(_value(n, mark) is not None for n in numbers)]
-        self._marks = [usual] if usual in fitting else fitting or [".", ","]
+    def __init__(self, columns: Iterable[Sequence[str]], *, split_by_commas: bool) -> None:
+        columns = list(columns)
+        self._marks = _fitting_marks([digits for column in columns for digits in column])
+        if split_by_commas and len(self._marks) == 2 and all(map(_commas_group, columns)):
+            self._marks = ["."]
 
-    def read(self, digits: str) -> float:
-        values = {_value(digits, mark) for mark in self._marks if mark} - {None}
+    def read(self, digits: str | float) -> float:
+        if not isinstance(digits, str) or digits.isdecimal():
+            return float(digits)
+        fitting = _fitting_marks([digits])
+        marks = [mark for mark in fitting if mark in self._marks] or fitting
+        values = {_values([digits], mark)[0] for mark in marks}
         if len(values) > 1:
             raise InputError(
                 f"{digits} may have a decimal mark or a separator of thousands; "
@@ -39,4 +73,18 @@ class Notation:
             )
         if not values:
             raise InputError(f"{digits} is not a number")
-        return values.pop() or 0.0
+        return values.pop()
+
+    def read_all(self, column: Sequence[str | float]) -> list[float]:
+        """One of the columns that the notation was found from."""
+        if len(self._marks) != 1:
+            return list(map(self.read, column))
+        typed = iter(_values([d for d in column if isinstance(d, str)], self._marks[0]))
+        return [next(typed) if isinstance(digits, str) else digits for digits in column]
+
+
+def _commas_group(column: Sequence[str]) -> bool:
+    """Beside 500, "1,250" is 1250. Alone it may be a decimal that a spreadsheet put in quotes."""
+    return not any("," in digits for digits in column) or any(
+        len(digits) == 3 and digits.isdecimal() for digits in column
+    )

@@ -1,6 +1,8 @@
 """The shipped calibrations, against runs that they were not fitted to."""
 
+import math
 import shlex
+from functools import partial
 from importlib.resources import files
 
 import pytest
@@ -46,9 +48,18 @@ def test_the_shipped_runs_give_the_shipped_fit_which_predicts_the_rest(pore):
     _, _, name, *options = shlex.split(shipped.origin.command)
     case = load_case(name, [word for word in options if not word.startswith("--")])
     stored = read_runs(files("ripstop.cases") / "calibrations" / f"{pore}.runs.json").values()
-    by_conditions = {(run.kind, run.pressure, run.pressure_drop): run for run in stored}
     jobs, held_out = sweep(case, (4, 2))
-    runs = [by_conditions[job.kind, job.flow.pressure, job.flow.pressure_drop] for job in jobs]
+
+    def distance(run, job):
+        """Theory chooses the conditions, and may have been improved since."""
+        ratios = run.pressure / job.flow.pressure, run.pressure_drop / job.flow.pressure_drop
+        return (
+            run.kind != job.kind,
+            math.hypot(math.log(ratios[0]), 9 * math.log(ratios[1] / ratios[0])),
+        )
+
+    runs = [min(stored, key=partial(distance, job=job)) for job in jobs]
+    assert len(set(map(id, runs))) == len(stored) == len(jobs)
     assert not {run.pressure for run in runs} & {94625, 260}
 
     found = law_fit.fit(case, [run for run, out in zip(runs, held_out, strict=True) if not out])
