@@ -55,6 +55,26 @@ def _pair(values: object) -> object:
     return values
 
 
+def _triple(values: object) -> object:
+    if not isinstance(values, list | tuple) or len(values) != 3:
+        raise ValueError(f"must be three values, for pages, rows and columns, not {values!r}")
+    return values
+
+
+def _voxel_sides(value: object) -> object:
+    """A union of the two forms would give two errors for one mistake."""
+    if isinstance(value, list | tuple):
+        _triple(value)
+        return tuple(map(_side, value))
+    return None if value is None else _side(value)
+
+
+def _side(value: object) -> float:
+    if (side := LENGTH.to_si(value)) <= 0:
+        raise ValueError(f"must be greater than 0, not {value!r}")
+    return side
+
+
 def _rising(bounds: tuple[int, int]) -> tuple[int, int]:
     if not 0 <= bounds[0] < bounds[1]:
         raise ValueError(f"must be [first, one past the last], counted from 0, not {list(bounds)}")
@@ -63,6 +83,11 @@ def _rising(bounds: tuple[int, int]) -> tuple[int, int]:
 
 Positive = Annotated[Length, Field(gt=0)]
 Bounds = Annotated[tuple[Count, Count], BeforeValidator(_pair), AfterValidator(_rising)]
+Voxel = Annotated[float | tuple[float, float, float] | None, BeforeValidator(_voxel_sides)]
+Size = Annotated[Count, Field(gt=0)]
+RawType = Literal[
+    "uint8", "int8", "uint16", "int16", "uint32", "int32", "float16", "float32", "float64"
+]
 File = Annotated[
     str,
     BeforeValidator(lambda file: str(file) if isinstance(file, Path) else file),
@@ -129,10 +154,12 @@ class FromFile(Table):
 
 
 class Image(FromFile):
-    """A TIFF stack, or a single picture."""
+    """A stack in one file or in a folder of slices, or a single picture."""
 
     shape: Literal["image"] = "image"
-    voxel: Length = Field(gt=0, description="Side of a voxel, m")
+    voxel: Voxel = Field(
+        default=None, description="Side of a voxel, or its sides along pages, rows and columns, m"
+    )
     flow_axis: Literal["pages", "rows", "columns"] = Field(
         default="pages", description="The gas flows from the first of these to the last"
     )
@@ -142,6 +169,17 @@ class Image(FromFile):
     )
     invert: StrictBool = Field(default=False, description="Swap solid and void")
     crop: Crop = Crop()
+    keep_dust: StrictBool = Field(
+        default=False, description="Keep specks that lie before or behind the fabric"
+    )
+    raw_size: Annotated[tuple[Size, Size, Size], BeforeValidator(_triple)] | None = Field(
+        default=None, description="Pages, rows and columns of a raw volume"
+    )
+    raw_type: RawType | None = Field(default=None, description='Of its values, such as "uint16"')
+    raw_byte_order: Literal["little", "big"] | None = Field(
+        default=None, description='Of its values: "little" or "big"'
+    )
+    raw_offset: Count = Field(default=0, ge=0, description="Bytes before its first value")
 
     @model_validator(mode="after")
     def _one_rule(self) -> Self:

@@ -1,10 +1,9 @@
 """A solid from a scan, a drawn mask or a drawn section."""
 
 import hashlib
-import logging
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,67 +12,96 @@ from scipy import ndimage
 from ..arrays import Array
 from ..shapes import Image
 from .image_file import read_image
-from .segmentation import segment
+from .sample import Sample, find_sample
+from .segmentation import Segmented, segment
 from .solid import Mask, Side, Survey, centres
-from .voxels import changes, figures, is_boxes, repeats, smooth_distance, wrapping
+from .stack import Values
+from .voxel_size import microns, voxel_sides
+from .voxels import changes, figures, is_boxes, repeats, smooth_distance, strand_bound, wrapping
 
 _AS_XYZ = {"pages": (0, 2, 1), "rows": (1, 2, 0), "columns": (2, 1, 0)}
 _MOST_WITNESSES = 4_000_000
+_MOST_PREVIEWED = 1_000_000
+
+
+class Preview(NamedTuple):
+    """What a person needs to judge how an image was read."""
+
+    values: Values
+    """An even sample of them all."""
+    threshold: float | None
+    section: Values
+    """One slice, indexed as in the file."""
+    solid: Mask
+    axes: tuple[str, ...]
+    """The names of the axis that the slice lies across, of its rows and of its columns."""
+    position: int
+    first: tuple[int, ...]
+    """The file's index of the slice's first row and column."""
+    kept: tuple[slice, ...]
+    """The part of the slice that is used."""
 
 
 class ImageSolid:
     def __init__(self, image: Image) -> None:
-        values, single_page = read_image(Path(image.file), image.crop)
-        solid, self._rule, self._guessed = segment(values, image)
-        self._image, self._is_mask = image, single_page and image.flow_axis == "pages"
-        self._is_section = single_page and not self._is_mask
-        self._solid = _trimmed(solid.transpose(_AS_XYZ[image.flow_axis]))
+        scan, order = read_image(image, image.crop), _AS_XYZ[image.flow_axis]
+        sides, of_size = voxel_sides(image.voxel, scan.voxel, scan.single_page)
+        found = segment(scan.values, image)
+        sample = find_sample(found.solid.transpose(order), image, order)
+        self._image, self._is_mask = image, scan.single_page and image.flow_axis == "pages"
+        self._is_section = scan.single_page and not self._is_mask
+        self._solid, self._voxel = sample.solid, [sides[axis] for axis in order]
         self._sides = (self._side(1), self._side(2))
-        content = repr(self._solid.shape).encode() + np.packbits(self._solid).tobytes()
-        self.checksum = hashlib.sha256(content).hexdigest()
+        self._reading = (
+            f"{' × '.join(map(str, self._solid.shape))} voxels of {microns(self._voxel)}; "
+            f"{found.rule}"
+        )
+        doubts = (*scan.warnings, *of_size, *_of_threshold(found), *sample.warnings)
+        self._warnings = tuple(f"{Path(image.file).name} {doubt}" for doubt in doubts)
+        self.checksum = _checksum(self._solid, self._voxel)
+        self.preview = _preview(scan.values, found, sample, image)
 
     def survey(self) -> Survey:
-        if self._guessed:
-            logging.getLogger("ripstop").warning(
-                "fabric.pore.threshold is not given, so %s is read as %s. "
-                "Look at it with `ripstop check -o DIR`",
-                Path(self._image.file).name,
-                self._rule,
-            )
         thickness, width, height = (
-            float(f"{n * self._image.voxel:.12g}") for n in self._solid.shape
+            float(f"{n * side:.12g}")
+            for n, side in zip(self._solid.shape, self._voxel, strict=True)
         )
         return Survey(
             checksum=self.checksum,
-            reading=f"{' × '.join(map(str, self._solid.shape))} voxels; {self._rule}",
+            reading=self._reading,
             periods=(width, width if self._is_section else height),
             thickness=None if self._is_mask else thickness,
             sides=self._sides,
-            **figures(self._solid, [self._image.voxel] * 3, self._sides),
+            strand_bound=strand_bound(self._solid, self._voxel),
+            warnings=self._warnings or None,
+            **figures(self._solid, self._voxel, self._sides),
         )
 
     def distance(self, x: Array, y: Array, z: Array) -> Array:
         # The field has a layer of ghost voxels. Beyond it, as through a mask, nothing changes.
         index = np.broadcast_arrays(
             *(
-                np.atleast_1d(position / self._image.voxel + (n + 1) / 2)
-                for position, n in zip((x, y, z), self._solid.shape, strict=True)
+                np.atleast_1d(position / side + (n + 1) / 2)
+                for position, side, n in zip((x, y, z), self._voxel, self._solid.shape, strict=True)
             )
         )
         order = 0 if self._is_boxes else 1
         voxels = ndimage.map_coordinates(self._field, index, float, order, mode="nearest")
-        metres: Array = voxels.reshape(np.broadcast(x, y, z).shape) * self._image.voxel
+        # With unequal sides, the shortest never overstates the distance
+        metres: Array = voxels.reshape(np.broadcast(x, y, z).shape) * min(self._voxel)
         return metres
 
     def flat_walls(self, axis: int) -> Array:
         steps = np.flatnonzero(changes(self._solid, axis)) + 1.0
-        return np.asarray((steps - self._solid.shape[axis] / 2) * self._image.voxel)
+        return np.asarray((steps - self._solid.shape[axis] / 2) * self._voxel[axis])
 
     def witnesses(self) -> Array:
         """The centres of the solid voxels that touch gas."""
         skin = np.flatnonzero(self._solid & ~ndimage.binary_erosion(self._solid, border_value=1))
         index = np.unravel_index(skin[:: len(skin) // _MOST_WITNESSES + 1], self._solid.shape)
-        places = (centres(n * self._image.voxel, n) for n in self._solid.shape)
+        places = (
+            centres(n * side, n) for n, side in zip(self._solid.shape, self._voxel, strict=True)
+        )
         return np.column_stack([place[i] for place, i in zip(places, index, strict=True)])
 
     @cached_property
@@ -102,7 +130,33 @@ class ImageSolid:
         return self._image.sides
 
 
-def _trimmed(solid: Mask) -> Mask:
-    """Without the empty slices before and behind the fabric."""
-    filled = np.flatnonzero(solid.any(axis=(1, 2)))
-    return np.ascontiguousarray(solid[filled[0] : filled[-1] + 1])
+def _of_threshold(found: Segmented) -> list[str]:
+    advice = "fabric.pore.threshold is not given. Look at it with `ripstop check -o DIR`"
+    return [f"is read as {found.rule}, since {advice}"] if found.guessed else []
+
+
+def _checksum(solid: Mask, voxel: list[float]) -> str:
+    content = repr(solid.shape).encode() + np.packbits(solid).tobytes()
+    if len(set(voxel)) > 1:  # Unequal sides make another shape of the same voxels
+        content += " ".join(f"{side / voxel[0]:.4g}" for side in voxel).encode()
+    return hashlib.sha256(content).hexdigest()
+
+
+def _preview(values: Values, found: Segmented, sample: Sample, image: Image) -> Preview:
+    """The slice is the fullest across the flow that has any gas; a section shows its only page."""
+    order = _AS_XYZ[image.flow_axis]
+    normal = 0 if len(values) == 1 else order[0]
+    others = [axis for axis in range(3) if axis != normal]
+    filled = found.solid.mean(axis=tuple(others))
+    index = int(np.argmax(filled * (filled < 1)))
+    names, first = zip(*((name, kept[0] if kept else 0) for name, kept in image.crop), strict=True)
+    return Preview(
+        values=values.flat[:: values.size // _MOST_PREVIEWED + 1 | 1],
+        threshold=found.threshold,
+        section=values.take(index, normal),
+        solid=np.asarray(found.solid.take(index, normal)),
+        axes=tuple(names[axis] for axis in (normal, *others)),
+        position=first[normal] + index,
+        first=tuple(first[axis] for axis in others),
+        kept=tuple(sample.box[order.index(axis)] for axis in others),
+    )

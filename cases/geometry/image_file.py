@@ -1,22 +1,25 @@
-"""Reads the wanted part of a TIFF stack or a picture, after checking its size in the header."""
+"""Reads the wanted part of an image in any format, after checking its size in the header."""
 
 import logging
-import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from math import prod
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 import psutil
 import tifffile
-from numpy.typing import NDArray
 from PIL import Image as Pillow
 from PIL import UnidentifiedImageError
 
 from ..errors import InputError
-from ..shapes import Crop
+from ..shapes import Crop, Image
+from .slice_folder import names_slices, numbered_slices
+from .stack import RecordedVoxel, Stack, Values
+from .tiff_file import tiff_stack
+from .volume_file import RAW_SUFFIXES, npy_stack, raw_stack
 
 MAX_PAGE_PIXELS = 12_000**2
 MAX_VOXELS = 1024**3
@@ -24,25 +27,73 @@ MAX_VOXELS = 1024**3
 _BYTES_PER_VOXEL = 24
 _SAMPLE = (32, 500, 500)
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_NPY_MARK = b"\x93NUMPY"
 _PICTURE_FORMATS = ("PNG", "BMP", "GIF", "JPEG", "PPM")
 
-Values: TypeAlias = NDArray[Any]
+
+class Scan(NamedTuple):
+    values: Values
+    """Indexed [page, row, column]."""
+    single_page: bool
+    voxel: RecordedVoxel | None
+    warnings: tuple[str, ...]
 
 
-def read_image(path: Path, crop: Crop | None) -> tuple[Values, bool]:
-    """Values indexed [page, row, column], and whether the file has only one page.
+def read_image(image: Image, crop: Crop | None) -> Scan:
+    """With None for the crop, the values are an even sample of the whole image."""
+    with _opened(Path(image.file), image) as stack:
+        pages, *within = _kept(stack.shape, crop)
+        window = tuple(slice(r.start, r.stop, r.step) for r in within)
+        values = np.stack([_grey(stack.page(page)[window]) for page in pages])
+    return Scan(values, stack.shape[0] == 1, stack.voxel, stack.warnings)
 
-    With None for the crop, they are an even sample of the whole image.
-    """
+
+@contextmanager
+def _opened(path: Path, image: Image, *, is_slice: bool = False) -> Iterator[Stack]:
+    if not is_slice and names_slices(path):
+        yield _folder_stack(path, image)
+        return
     with path.open("rb") as file:
-        is_tiff = file.read(4) in _TIFF_MARKS
+        start = file.read(len(_NPY_MARK))
     with _reporting_damage():
-        if is_tiff:
+        if start.startswith(_TIFF_MARKS):
             with tifffile.TiffFile(path) as tiff:
-                return _read_tiff(tiff, path, crop)
-        with Pillow.open(path, formats=_PICTURE_FORMATS) as picture:
-            shape = (getattr(picture, "n_frames", 1), picture.height, picture.width)
-            return _read_pages(shape, crop, lambda page: _frame(picture, page))
+                yield tiff_stack(tiff, is_slice=is_slice)
+        elif start == _NPY_MARK:
+            yield npy_stack(path)
+        elif not is_slice and (image.raw_size or path.suffix.lower() in RAW_SUFFIXES):
+            yield raw_stack(path, image)
+        else:
+            with Pillow.open(path, formats=_PICTURE_FORMATS) as picture:
+                shape = (getattr(picture, "n_frames", 1), picture.height, picture.width)
+                yield Stack(shape, lambda page: _frame(picture, page))
+
+
+def _folder_stack(path: Path, image: Image) -> Stack:
+    files, doubts = numbered_slices(path)
+
+    def read(file: Path) -> tuple[Values, RecordedVoxel | None]:
+        try:
+            with _opened(file, image, is_slice=True) as stack:
+                if stack.shape[0] > 1:
+                    raise InputError(f"has {stack.shape[0]} pages; name the one stack to read")
+                _require_page_size(stack.shape)
+                return stack.page(0), stack.voxel
+        except InputError as error:
+            raise InputError(f"holds {file.name}, which {error}") from None
+
+    first, voxel = read(files[0])
+
+    def page(index: int) -> Values:
+        values, _ = read(files[index])
+        if (values.shape, values.dtype) != (first.shape, first.dtype):
+            raise InputError(
+                f"holds slices that differ: {files[0].name} is {first.shape} of {first.dtype}, "
+                f"and {files[index].name} is {values.shape} of {values.dtype}"
+            )
+        return values
+
+    return Stack((len(files), first.shape[0], first.shape[1]), page, voxel, doubts)
 
 
 class _Complaints(logging.Handler):
@@ -58,49 +109,22 @@ def _reporting_damage() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore", category=Pillow.DecompressionBombWarning):
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Pillow.DecompressionBombError:
         raise InputError(f"has a page over the limit of {MAX_PAGE_PIXELS:,} pixels") from None
     except UnidentifiedImageError:
-        raise InputError("is not a TIFF, PNG, BMP, GIF, JPEG or PGM image") from None
+        raise InputError(
+            "is not a TIFF, PNG, BMP, GIF, JPEG, PGM or .npy image; for raw data, give raw_size"
+        ) from None
     except Exception as error:  # The decoders let errors of many types through.
         raise InputError(f"is damaged or cannot be decoded: {error}") from error
     finally:
         log.removeHandler(complaints)
 
 
-def _read_tiff(tiff: tifffile.TiffFile, path: Path, crop: Crop | None) -> tuple[Values, bool]:
-    series, first = tiff.series[0], tiff.pages.first
-    rows, columns = first.imagelength, first.imagewidth
-    stacked = [n for a, n in zip(series.axes, series.shape, strict=True) if a not in "YXS"]
-    if sum(n > 1 for n in stacked) > 1 or first.axes not in ("YX", "YXS"):
-        raise InputError(
-            f"has the axes {series.axes} of sizes {series.shape}; save one channel as a plain stack"
-        )
-    # A stack that was written page by page has a series for each.
-    pages = max(math.prod(stacked), len(tiff.pages))
-    shape = (pages, rows, columns)
-    if first.compression not in tifffile.TIFF.DECOMPRESSORS:
-        with Pillow.open(path, formats=["TIFF"]) as picture:
-            return _read_pages(shape, crop, lambda page: _frame(picture, page, as_stored=True))
-
-    def read(page: int) -> Values:
-        if pages > len(tiff.pages):  # ImageJ describes only the first page of a large stack
-            return np.asarray(tifffile.memmap(path, mode="r").reshape(-1, *first.shape)[page])
-        if tiff.pages[page].shape != first.shape:
-            raise InputError(f"has pages of different sizes, first at page {page}")
-        return tiff.pages[page].asarray()
-
-    return _read_pages(shape, crop, read)
-
-
-def _frame(picture: Pillow.Image, page: int, *, as_stored: bool = False) -> Values:
+def _frame(picture: Pillow.Image, page: int) -> Values:
     picture.seek(page)
-    if as_stored:
-        values = np.asarray(picture)
-        white_is_zero = getattr(picture, "tag_v2", {}).get(262) == 0
-        return ~values if white_is_zero and picture.mode in ("1", "L") else values
     if picture.has_transparency_data:
         # What is transparent is void, whatever colour it hides.
         values = np.asarray(picture.convert("LA"))
@@ -108,26 +132,22 @@ def _frame(picture: Pillow.Image, page: int, *, as_stored: bool = False) -> Valu
     return np.asarray(picture.convert("RGB") if picture.mode in ("P", "CMYK") else picture)
 
 
-def _read_pages(
-    shape: tuple[int, int, int], crop: Crop | None, read: Callable[[int], Values]
-) -> tuple[Values, bool]:
-    pages, rows, columns = _kept(shape, crop)
-
-    def grey(page: int) -> Values:
-        values = read(page)[tuple(slice(r.start, r.stop, r.step) for r in (rows, columns))]
-        if values.ndim == 2:
-            return values.copy()
-        colours = values[..., : 3 if values.shape[-1] >= 3 else 1]
-        return np.asarray(colours.mean(axis=-1, dtype=np.float32))
-
-    return np.stack([grey(page) for page in pages]), shape[0] == 1
+def _grey(values: Values) -> Values:
+    if values.ndim == 2:
+        return values.astype(values.dtype.newbyteorder("="))
+    colours = values[..., : 3 if values.shape[-1] >= 3 else 1]
+    return np.asarray(colours.mean(axis=-1, dtype=np.float32))
 
 
-def _kept(shape: tuple[int, int, int], crop: Crop | None) -> list[range]:
+def _require_page_size(shape: tuple[int, int, int]) -> None:
     if shape[1] * shape[2] > MAX_PAGE_PIXELS:
         raise InputError(
             f"has pages of {shape[1]} x {shape[2]}, over the limit of {MAX_PAGE_PIXELS:,} pixels"
         )
+
+
+def _kept(shape: tuple[int, int, int], crop: Crop | None) -> list[range]:
+    _require_page_size(shape)
     if crop is None:
         return [range(0, n, n // most + 1) for n, most in zip(shape, _SAMPLE, strict=True)]
     kept = []
@@ -135,7 +155,7 @@ def _kept(shape: tuple[int, int, int], crop: Crop | None) -> list[range]:
         kept.append(range(*(bounds or (0, size))))
         if kept[-1].stop > size:
             raise InputError(f"has {size} {name}, but crop.{name} runs to {kept[-1].stop}")
-    voxels, sizes = math.prod(map(len, kept)), " x ".join(str(len(r)) for r in kept)
+    voxels, sizes = prod(map(len, kept)), " x ".join(str(len(r)) for r in kept)
     if voxels > MAX_VOXELS:
         raise InputError(f"has {sizes} voxels, over the limit of {MAX_VOXELS:,}; give a crop")
     if (needed := voxels * _BYTES_PER_VOXEL) > psutil.virtual_memory().total:

@@ -1,5 +1,6 @@
 """Makes the solid that a case describes, reading its file only when it is needed."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -7,13 +8,17 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..shapes import Image, Stl, Weave
+from .slice_folder import names_slices
 from .solid import Solid, Survey
 
 
 def survey_file(shape: Image | Stl) -> Survey:
     """From the file as it is now."""
     with _naming("pore.file", shape):
-        return _make(shape).survey()
+        survey = _make(shape).survey()
+    for warning in survey.warnings or ():
+        logging.getLogger("ripstop").warning("%s", warning)
+    return survey
 
 
 @lru_cache(maxsize=16)
@@ -38,8 +43,9 @@ def _make(shape: Weave | Image | Stl) -> Solid:
         from .weave import WovenSolid
 
         return WovenSolid(shape)
-    if not Path(shape.file).is_file():
-        raise InputError("is not a file" if Path(shape.file).exists() else "does not exist")
+    path = Path(shape.file)
+    if not (path.is_file() or (isinstance(shape, Image) and names_slices(path))):
+        raise InputError("is not a file" if path.exists() else "does not exist")
     if isinstance(shape, Image):
         from .image import ImageSolid
 

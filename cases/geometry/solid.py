@@ -26,6 +26,10 @@ class Survey(Table):
     open_area: float
     void_fraction: float
     hydraulic_diameter: float
+    strand_bound: float | None = None
+    """Of an image: its wires and webs are typically no thicker than this."""
+    warnings: tuple[str, ...] | None = None
+    """What was guessed or changed in reading the file."""
 
 
 class Solid(Protocol):

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..shapes import Stl
 from .passages import throat_fraction
 from .rays import TOUCHING, Crossings, Indices, cast, crossings_before
+from .rim import find_rim
 from .solid import Mask, Side, Survey, centres, rounded
 from .stl_file import read_stl
 from .voxels import repeats, wrapping
@@ -62,6 +63,7 @@ class StlSolid:
             open_area=rounded(1 - len(np.unique(crossings[0].ray)) / solid[0].size),
             void_fraction=rounded(max(void, 0.0)),
             hydraulic_diameter=rounded(4 * void * solid.size / area * self._scale if area else 0),
+            warnings=self._rim_warning(solid),
         )
 
     def distance(self, x: Array, y: Array, z: Array) -> Array:
@@ -83,6 +85,19 @@ class StlSolid:
         points = np.concatenate([self._triangles.mean(axis=1), samples])
         return np.asarray(
             points[(np.abs(points) <= self._size / 2 + TOUCHING).all(1)] * self._scale
+        )
+
+    def _rim_warning(self, solid: Mask) -> tuple[str] | None:
+        rim = None if self._stl.sides == "periodic" or self._stl.span else find_rim(solid)
+        if rim is None:
+            return None
+        span = ", ".join(
+            f'"{1e6 * length * (1 - 2 * max(kept.start, n - kept.stop) / n):.4g} um"'
+            for kept, n, length in zip(rim.within, solid.shape[1:], self._metres[1:], strict=True)
+        )
+        return (
+            f"{Path(self._stl.file).name} does not fill its bounding box, so gas runs round its "
+            f'rim. Give span = [{span}], or sides = "periodic" if it is one period',
         )
 
     def _on_lattice(self, lattice: Sequence[Array]) -> Array:

@@ -6,8 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 from trimesh import Trimesh
-from trimesh.exchange.stl import load_stl_ascii, load_stl_binary
+from trimesh.exchange.stl import load_stl_ascii
 
 from ..arrays import Array
 from ..errors import InputError
@@ -15,9 +19,15 @@ from ..text import read_text
 
 MAX_TRIANGLES = 10_000_000
 MAX_FILE_BYTES = 1_000_000_000
-_HEADER_BYTES, _TRIANGLE_BYTES = 84, 50
+_TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+_HEADER_BYTES, _TRIANGLE_BYTES = 84, _TRIANGLE.itemsize
+_TEXT_PROBE = 2000
 _MERGING_DIGITS = 7
 """Corners are one if they agree to this many digits of the whole size, as in single precision."""
+_ROUNDINGS = (1e-6, 2e-5)
+"""Of the largest coordinate: a few steps of single precision, then of text with six digits."""
+_WIDEST_GAP = 1e-3
+"""Of the whole size. A wider one is a hole, however far from the origin it lies."""
 
 
 class Surface(NamedTuple):
@@ -38,16 +48,44 @@ def read_stl(path: Path) -> Surface:
     mesh = Trimesh((corners - lowest) / extent.max(), faces, process=False)
     mesh.merge_vertices(digits_vertex=_MERGING_DIGITS)
     vertices = np.asarray(mesh.vertices) * extent.max() + lowest
-    start, end = mesh.edges[mesh.edges[:, 0] != mesh.edges[:, 1]].T
-    keys = np.minimum(start, end) * len(vertices) + np.maximum(start, end)
-    _, first, edge, uses = np.unique(keys, True, True, True)
-    if len(loose := first[uses % 2 == 1]):
-        place = ", ".join(f"{value:.5g}" for value in vertices[start[loose[0]]])
+    edges = _edges(faces := np.asarray(mesh.faces))
+    for share in _ROUNDINGS:
+        if len(edges.loose):
+            gap = min(share * max(np.abs(corners).max(), extent.max()), _WIDEST_GAP * extent.max())
+            vertices, faces = _welded(vertices, faces, gap)
+            edges = _edges(faces)
+    if len(edges.loose):
+        place = ", ".join(f"{value:.5g}" for value in vertices[edges.loose[0]])
         raise InputError(
-            f"is an open surface, not watertight: {len(loose)} edges border a hole, one of them "
-            f"at ({place}). Close it, so that it has an inside"
+            f"is an open surface, not watertight: {len(edges.loose)} edges border a hole, one of "
+            f"them at ({place}). Close it, so that it has an inside"
         )
-    return Surface(vertices[mesh.faces], not np.bincount(edge, np.sign(end - start)).any())
+    return Surface(vertices[faces], edges.oriented)
+
+
+class _Edges(NamedTuple):
+    loose: NDArray[np.intp]
+    """A vertex of each edge that borders a hole."""
+    oriented: bool
+
+
+def _edges(faces: NDArray[np.intp]) -> _Edges:
+    start, end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
+    start, end = start[start != end], end[start != end]
+    keys = np.minimum(start, end) * (faces.max() + 1) + np.maximum(start, end)
+    _, first, edge, uses = np.unique(keys, True, True, True)
+    return _Edges(start[first[uses % 2 == 1]], not np.bincount(edge, np.sign(end - start)).any())
+
+
+def _welded(vertices: Array, faces: NDArray[np.intp], gap: float) -> tuple[Array, NDArray[np.intp]]:
+    """Joins vertices within `gap` of each other, and moves those as near a side onto it."""
+    pairs = KDTree(vertices).query_pairs(gap, p=np.inf, output_type="ndarray")
+    links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(vertices),) * 2)
+    group = connected_components(links, directed=False)[1].astype(np.intp)
+    joined = vertices[np.unique(group, return_index=True)[1]]
+    for side in (joined.min(axis=0), joined.max(axis=0)):
+        joined = np.where(np.abs(joined - side) < gap, side, joined)
+    return joined, group[faces]
 
 
 def _corners(path: Path) -> Array:
@@ -55,20 +93,26 @@ def _corners(path: Path) -> Array:
     if size > MAX_FILE_BYTES:
         raise InputError(f"is larger than the limit of {MAX_FILE_BYTES:,} bytes")
     with path.open("rb") as file:
-        header = file.read(_HEADER_BYTES)
-        count = int.from_bytes(header[-4:], "little")
-        is_binary = size == _HEADER_BYTES + count * _TRIANGLE_BYTES
-        if not is_binary and b"solid" in header.replace(b"\0", b"").lower():
-            return _ascii_corners(path)
-        if size >= _HEADER_BYTES and count > MAX_TRIANGLES:
-            raise InputError(
-                f"is not an STL file, or its header's {count:,} triangles are over the limit of "
-                f"{MAX_TRIANGLES:,}"
-            )
-        if not is_binary:
-            raise InputError("is not an STL file, or is cut short")
-        file.seek(0)
-        return np.asarray(load_stl_binary(file)["vertices"] if count else [], dtype=float)
+        start = file.read(_TEXT_PROBE)
+    count = int.from_bytes(start[_HEADER_BYTES - 4 : _HEADER_BYTES], "little")
+    spare = size - _HEADER_BYTES - count * _TRIANGLE_BYTES
+    text = start.replace(b"\0", b"").lower()
+    is_binary = spare == 0 or (spare > 0 and not (b"facet" in text and b"vertex" in text))
+    if not is_binary and b"solid" in text[:_HEADER_BYTES]:
+        return _ascii_corners(path)
+    if is_binary and spare % _TRIANGLE_BYTES == 0:  # Some programs never fill in the count
+        count += spare // _TRIANGLE_BYTES
+    if size >= _HEADER_BYTES and count > MAX_TRIANGLES:
+        raise InputError(
+            f"is not an STL file, or its header's {count:,} triangles are over the limit of "
+            f"{MAX_TRIANGLES:,}"
+        )
+    if not is_binary:
+        raise InputError("is not an STL file, or is cut short")
+    corners = np.fromfile(path, _TRIANGLE, count, offset=_HEADER_BYTES)["corners"]
+    if spare:  # Padding reads as triangles whose corners are all one point
+        corners = corners[(corners[:, 1:] != corners[:, :1]).any(axis=(1, 2))]
+    return np.asarray(corners, dtype=float).reshape(-1, 3)
 
 
 def _ascii_corners(path: Path) -> Array:

@@ -1,5 +1,6 @@
 """Measures a solid that is given as voxels indexed [x, y, z], and smooths their staircase."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,6 +49,12 @@ def changes(solid: Mask, axis: int) -> NDArray[np.intp]:
     return np.asarray(np.count_nonzero(np.diff(solid, axis=axis), axis=others))
 
 
+def strand_bound(solid: Mask, spacing: Sequence[float]) -> float | None:
+    """At least 4 × volume / wetted area. Unlike the blurred area, it sees walls a voxel apart."""
+    area = math.hypot(*(changes(solid, axis).sum() / side for axis, side in enumerate(spacing)))
+    return rounded(4 * int(np.count_nonzero(solid)) / area) if area else None
+
+
 def repeats(solid: Mask, axis: int) -> bool:
     """Whether the last slice joins the first as well as any other two neighbours join."""
     seam = np.count_nonzero(solid.take(0, axis) != solid.take(-1, axis))
@@ -70,12 +77,29 @@ def smooth_distance(solid: Mask, wraps: Sequence[bool]) -> NDArray[np.float32]:
     distance += distance - _blurred(distance, wraps)
     np.minimum(distance, -_LEAST_DISTANCE, out=distance, where=solid)
     np.maximum(distance, _LEAST_DISTANCE, out=distance, where=~solid)
+    _restore_thin_parts(distance, solid, wraps)
     return distance
 
 
+def _restore_thin_parts(distance: NDArray[np.float32], solid: Mask, wraps: Sequence[bool]) -> None:
+    """Blurring all but erases a wire of one or two voxels, so its wall stays on their faces."""
+    modes = _modes(wraps)
+    buried = solid.copy()
+    for axis, mode in enumerate(modes):
+        buried &= ndimage.minimum_filter1d(solid, 3, axis, mode=mode)
+    thin = solid & ~ndimage.maximum_filter(buried, 5, mode=modes)
+    distance[thin] = -0.5
+    for axis, mode in enumerate(modes):
+        beside = ndimage.maximum_filter1d(thin, 3, axis, mode=mode)
+        distance[beside & ~solid] = 0.5
+
+
+def _modes(wraps: Sequence[bool]) -> list[str]:
+    return ["wrap" if wrap else "reflect" for wrap in (False, *wraps)]
+
+
 def _blurred(values: NDArray[Any], wraps: Sequence[bool]) -> NDArray[np.float32]:
-    modes = ["wrap" if wrap else "reflect" for wrap in (False, *wraps)]
-    return np.asarray(ndimage.gaussian_filter(values, _BLUR, output=np.float32, mode=modes))
+    return np.asarray(ndimage.gaussian_filter(values, _BLUR, output=np.float32, mode=_modes(wraps)))
 
 
 def _area_per_volume(solid: Mask, spacing: Sequence[float], wraps: Sequence[bool]) -> float:

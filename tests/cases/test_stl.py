@@ -94,3 +94,36 @@ def test_bad_files(case_of, tmp_path, content, message):
 def test_the_unit_must_be_stated(case_of, unit, message):
     with pytest.raises(InputError, match=rf"fabric\.pore\.unit: {message}"):
         case_of(frame(), unit=unit)
+
+
+@pytest.mark.parametrize("padding", [b"\0\0", b"\r\n", bytes(100), b"endsolid frame\n"])
+@pytest.mark.parametrize("header", [b"", b"solid frame"])
+def test_bytes_after_the_last_triangle(case_of, tmp_path, header, padding):
+    content = header.ljust(80) + frame().export(file_type="stl")[80:]
+    (tmp_path / "a.stl").write_bytes(content + padding)
+    assert_is_the_frame(case_of(tmp_path / "a.stl").fabric)
+
+
+def test_a_count_that_was_never_filled_in(case_of, tmp_path):
+    (tmp_path / "a.stl").write_bytes(bytes(84) + frame().export(file_type="stl")[84:])
+    assert_is_the_frame(case_of(tmp_path / "a.stl").fabric)
+
+
+@pytest.mark.parametrize(("origin", "rounding"), [(0, 2e-7), (3000, 2e-7), (0, 5e-6)])
+def test_vertices_that_differ_by_rounding_are_one(case_of, origin, rounding):
+    corners = frame().triangles.reshape(-1, 3) + origin
+    corners *= 1 + np.random.default_rng(0).uniform(-rounding, rounding, corners.shape)
+    loose = trimesh.Trimesh(corners, np.arange(len(corners)).reshape(-1, 3), process=False)
+    fabric = case_of(loose).fabric
+    assert (fabric.porosity, fabric.hydraulic_diameter) == approx(
+        (0.08, 80e-6 / 3), rel=1e-3, abs=0
+    )
+
+
+def test_a_sample_that_does_not_fill_its_box_gets_a_span(case_of, caplog):
+    places, edges = np.arange(-40, 41, 20), (-45, 45)
+    wires = [box(bounds=[(0, at - 3, edges[0]), (9, at + 3, edges[1])]) for at in places]
+    wires += [box(bounds=[(0, -60, at - 3), (9, 100, at + 3)]) for at in places[:1]]
+    wires += [box(bounds=[(0, edges[0], at - 3), (9, edges[1], at + 3)]) for at in places]
+    case_of(trimesh.util.concatenate(wires))
+    assert "gas runs round its rim. Give span = [" in caplog.text

@@ -1,0 +1,98 @@
+"""Tells the empty room round a cut-out sample from the pores at the edge of a period."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+from scipy.spatial import ConvexHull
+
+from .passages import has_through_path
+from .solid import Mask
+
+_CORNERS = ([0, 0, -1, -1], [0, -1, 0, -1])
+_OUTSIDE_HULL = 0.7
+"""Of the room round a sample. A square pore at a corner has 0.5 there, and a round one 0.64."""
+_SEVERAL = 4
+_ALIKE = 0.6
+"""The correlation of a pattern with its next repeat."""
+
+
+class Rim(NamedTuple):
+    within: tuple[slice, slice]
+    """A large rectangle along y and z that the sample fills."""
+    certain: bool
+    """Whether the room goes all round, and the sample is plainly more than one period."""
+
+
+def find_rim(solid: Mask) -> Rim | None:
+    """Seen along the flow, the room holds a corner of the view and is larger than a pore."""
+    shadow = np.asarray(solid.any(axis=0))
+    if (shadow == shadow[:1]).all() or (shadow == shadow[:, :1]).all():
+        return None
+    labels, count = ndimage.label(~shadow)
+    areas, at_corners = np.bincount(labels.ravel()), labels[_CORNERS]
+    rooms, corners_held = np.unique(at_corners[at_corners > 0], return_counts=True)
+    pores, pore = count - len(rooms), np.delete(areas, [0, *rooms]).max(initial=0)
+    room = np.isin(labels, rooms)
+    # The corners of a period add up to one pore, and those of any window on a cloth to four
+    if room.sum() <= 2 * pore:
+        return None
+    is_convex = (room & ~_hull(shadow)).sum() >= _OUTSIDE_HULL * room.sum()
+    lines_a_side = ((corners_held > 1) & (areas[rooms] > 2 * pore)).any()
+    outdoes_pores = pores >= 2 * _SEVERAL and at_corners.all() and room.sum() > 5 * pore
+    if not (is_convex or lines_a_side or outdoes_pores):
+        return None
+    within = _largest_rectangle(~room)
+    if not has_through_path(~solid[:, within[0], within[1]], (False, False)):
+        return None  # An obstacle, round which the gas is meant to go
+    if not at_corners.all() and pores < 2 * _SEVERAL and 2 * room[within].size < room.size:
+        return None  # A gap between a few fibres
+    depth = np.count_nonzero(solid[:, within[0], within[1]], axis=0)
+    within = _whole_repeats(within[0], depth), _whole_repeats(within[1], depth.T)
+    surrounds = at_corners.all() and (is_convex or len(rooms) == 1)
+    return Rim(within, bool(surrounds and pores >= _SEVERAL))
+
+
+def _whole_repeats(span: slice, depth: NDArray[np.intp]) -> slice:
+    """Shortened to whole repeats along the first axis, since part of one would bias the pores."""
+    count, pattern = len(depth), depth - depth.mean(axis=0)
+    spectrum = (np.abs(np.fft.rfft(pattern, 2 * count, axis=0)) ** 2).sum(axis=1)
+    lags = np.arange(2 * count // 3 + 1)
+    alike = np.fft.irfft(spectrum)[lags] / (count - lags)
+    is_peak = (alike == ndimage.maximum_filter1d(alike, 3)) & (alike > _ALIKE * alike[0])
+    repeats = np.flatnonzero(is_peak & np.logical_or.accumulate(alike < 0) & (lags < lags[-1]))
+    spare = count % int(repeats[0]) if len(repeats) else 0
+    return slice(span.start + spare // 2, span.stop - (spare + 1) // 2)
+
+
+def _hull(shadow: Mask) -> Mask:
+    """The pixels within the convex hull."""
+    outline = np.argwhere(shadow & ~ndimage.binary_erosion(shadow))
+    corners = (outline[:, None] + 0.5 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])).reshape(
+        -1, 2
+    )
+    y, z = np.indices(shadow.shape, sparse=True)
+    inside = np.ones_like(shadow)
+    for along_y, along_z, offset in ConvexHull(corners).equations:
+        inside &= along_y * y + offset <= -along_z * z
+    return inside
+
+
+def _largest_rectangle(free: Mask) -> tuple[slice, slice]:
+    """Row by row, each column's unbroken run is widened as far as it stays free."""
+    width = free.shape[1]
+    index, right = np.arange(width), np.full(width, width)
+    height, left = np.zeros_like(index), np.zeros_like(index)
+    largest, best = 0, (slice(0, 0), slice(0, 0))
+    for row, line in enumerate(free):
+        starts = np.maximum.accumulate(np.where(line, 0, index + 1))
+        stops = np.minimum.accumulate(np.where(line, width, index)[::-1])[::-1]
+        height = np.where(line, height + 1, 0)
+        left = np.where(line, np.maximum(left, starts), 0)
+        right = np.where(line, np.minimum(right, stops), width)
+        at = np.argmax(areas := height * (right - left))
+        if areas[at] > largest:
+            rows = slice(row + 1 - int(height[at]), row + 1)
+            largest, best = areas[at], (rows, slice(int(left[at]), int(right[at])))
+    return best

@@ -1,0 +1,116 @@
+"""Finds the grey value that parts gas from solid."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from .solid import Mask
+from .stack import Values
+
+_BINS, _BLUR = 256, 6
+_PROMINENCE = 0.005
+"""The least height of a peak above its valley, as a fraction of the highest."""
+_TAILS = (0.02, 0.002, 0.0002)
+"""The shares of the values, at either end, that may be outliers."""
+_SOLID_CORE = 0.3
+"""A value fills bodies if this share of its voxels have only their like around them."""
+_MUCH_CLIPPING = 0.01
+_NO_MATTER = 0.1
+"""A shift of the threshold, as a share of the contrast."""
+
+
+class Threshold(NamedTuple):
+    value: float
+    method: str
+    contrast: float
+    """Between the two classes."""
+    peaks: bool = False
+    valley: float = 0.0
+
+
+def find_threshold(values: Values) -> Threshold:
+    """Of the whole histogram, unless padding, clipped values or outliers have misled that."""
+    plain = _between_peaks(values) or _by_otsu(values)
+    padding = _padding(values)
+    clipped = _clipped(values, padding)
+    measured = values[~(padding | clipped)]
+    if not measured.size or measured.min() == measured.max():
+        return plain
+    for tail in _TAILS:
+        if found := _between_peaks(usual := without_outliers(measured, tail)):
+            break
+    else:
+        # Padding of one value may be all the gas that there is
+        found = (_between_peaks(values[~clipped]) if padding.any() else None) or _by_otsu(usual)
+    if abs(found.value - plain.value) <= _NO_MATTER * found.contrast:
+        return plain
+    if found.peaks and clipped.mean() > _MUCH_CLIPPING:
+        # Dark fringes round the solid, which clip, mean that its wall is not at half the contrast
+        method = "in the valley between the histogram's two peaks, clipped values aside"
+        return found._replace(value=found.valley, method=method)
+    return found._replace(method=f"{found.method}, outliers and padding aside")
+
+
+def without_outliers(values: Values, tail: float) -> Values:
+    """Drops what lies further beyond the bulk of the values than that bulk is wide."""
+    low, high = np.quantile(values, [tail, 1 - tail], method="nearest").astype(float)
+    return values[(values >= 2 * low - high) & (values <= 2 * high - low)] if high > low else values
+
+
+def _padding(values: Values) -> Mask:
+    """One value that runs through the image at its corners, as outside a scanner's round view."""
+    same, padding = values == values.flat[0], np.zeros(values.shape, bool)
+    for axis in np.flatnonzero(np.array(values.shape) > 1):
+        lines = ndimage.label(same.all(axis=axis))[0]
+        corners = lines[[0, 0, -1, -1], [0, -1, 0, -1]]
+        padding |= np.expand_dims(np.isin(lines, corners[corners > 0]), axis)
+    # If the same value fills the pores too, it is the gas
+    return np.zeros_like(padding) if _fills_bodies(same & ~padding) else padding
+
+
+def _clipped(values: Values, padding: Mask) -> Mask:
+    """The lowest and the highest value, unless they fill bodies as gas or solid would."""
+    clipped = np.zeros(values.shape, bool)
+    for end in (values.min(), values.max()):
+        at_end = (values == end) & ~padding
+        if not _fills_bodies(at_end):
+            clipped |= at_end
+    return clipped
+
+
+def _fills_bodies(voxels: Mask) -> bool:
+    core = np.count_nonzero(ndimage.minimum_filter(voxels, 3))
+    return bool(core > _SOLID_CORE * np.count_nonzero(voxels))
+
+
+def _between_peaks(values: Values) -> Threshold | None:
+    from scipy import signal  # Slow to import
+
+    counts, edges = np.histogram(values, _BINS)
+    blur = max(_BLUR, _BINS / int(np.count_nonzero(counts)) / 2)
+    smooth = ndimage.gaussian_filter1d(counts / 1.0, blur, mode="constant")
+    peaks, found = signal.find_peaks(np.pad(smooth, 1), prominence=_PROMINENCE * smooth.max())
+    if len(peaks) < 2:
+        return None
+    low, high = np.sort(peaks[np.argsort(found["prominences"])[-2:]])
+    between = smooth[low - 1 : high]
+    floor = low + np.flatnonzero(between <= 1.05 * between.min())
+    return Threshold(
+        value=float(edges[[low, high]].mean()),
+        method="midway between the histogram's two peaks",
+        contrast=float(edges[high] - edges[low]),
+        peaks=True,
+        valley=float(edges[floor].mean()),
+    )
+
+
+def _by_otsu(values: Values) -> Threshold:
+    """The largest variance between two classes. It splits the larger if the other is small."""
+    counts, edges = np.histogram(values, _BINS)
+    share = counts / counts.sum()
+    below, moment = np.cumsum(share)[:-1], np.cumsum(share * np.arange(len(counts)))
+    apart, weight = moment[-1] * below - moment[:-1], below * (1 - below)
+    split = int(np.argmax(apart**2 / weight))
+    contrast = apart[split] / weight[split] * (edges[1] - edges[0])
+    return Threshold(float(edges[split + 1]), "a rough guess by Otsu's method", float(contrast))
