@@ -10,9 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
+from ..cases.fabric import solid_of
+from ..cases.geometry.image import ImageSolid
 from ..dns.meshing.domain import Domain
 from ..drawing.style import COLOURS, figure_style, plain_title
 from ..kernels import Array
+from .scan_picture import draw_histogram, draw_slice
 
 _MICRON = 1e-6
 _KINDS = {"Gas": "white", "Solid": "#8C8C8C", "Sealed cavity, filled": COLOURS[1]}
@@ -20,15 +23,25 @@ _MOST_CELLS_OUTLINED = 120
 
 
 def solid_picture(domain: Domain, title: str) -> bytes:
-    """A PNG of the computed part: the view along the flow, and a section across each axis."""
+    """A PNG of the computed part: the view along the flow, and a section across each axis.
+
+    An image adds its histogram and one of its slices.
+    """
+    solid = solid_of(domain.case.fabric)
+    preview = solid.preview if isinstance(solid, ImageSolid) else None
     faces, kinds = _cells(domain)
     gas = kinds == 0
     depth = np.average(~gas, axis=0, weights=np.diff(faces[0])) * np.ptp(faces[0]) / _MICRON
     clear = gas.all(axis=0) + 0.1 * gas.mean(axis=0)
     cuts = [np.argmin(gas.mean(axis=(1, 2))), *(np.argmax(clear.mean(axis=n)) for n in (1, 0))]
     with figure_style():
-        figure = Figure(figsize=(10, 9))
-        view, *sections = figure.subplots(2, 2).flat
+        rows = 3 if preview else 2
+        figure = Figure(figsize=(10, 4.5 * rows))
+        panels = figure.subplots(rows, 2)
+        if preview:
+            draw_histogram(panels[0, 0], preview)
+            draw_slice(panels[0, 1], preview)
+        view, *sections = panels[-2:].flat
         shading = _draw(view, faces, 0, np.ma.masked_equal(depth, 0), cmap="cividis_r", vmin=0)
         view.set_title("Seen along the flow; white is open")
         figure.colorbar(shading, ax=view, label="Depth of solid (µm)", shrink=0.8)
