@@ -5,17 +5,17 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import tomli_w
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from .calibration_file import Calibration
 from .errors import InputError
 from .fabric import Fabric
-from .flow import PressureDrop, Shock
+from .flow import Flow, PressureDrop, Shock
 from .gas import Gas, GasState
 from .messages import explain
 from .overrides import apply_overrides, superseded_sizes
 from .settings import DnsSettings, HomogenizedSettings
-from .table import Table
+from .table import Table, dotted_entries
 
 
 class Case(Table):
@@ -44,6 +44,14 @@ class Case(Table):
     def initial_states(self) -> tuple[GasState, GasState]:
         """The gas upstream and downstream of `flow.jump_position` when the run starts."""
         return self.flow.states(self.gas)
+
+    @field_validator("flow")
+    @classmethod
+    def _lengthen_if_unused(cls, flow: Flow, info: ValidationInfo) -> Flow:
+        fabric = info.data.get("fabric")
+        if fabric and (info.context or {}).get("any_length") and flow.length < 2 * fabric.station:
+            return flow.model_copy(update={"length": 4 * fabric.station})
+        return flow
 
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
@@ -94,10 +102,15 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}") from None
 
 
-def build_case(tables: dict[str, Any], overrides: Sequence[str] = ()) -> Case:
+def build_case(
+    tables: dict[str, Any], overrides: Sequence[str] = (), *, any_length: bool = False
+) -> Case:
+    """With `any_length`, a flow that is too short for the fabric is lengthened, and not refused."""
     changed = apply_overrides(tables, overrides)
+    # A count of cells takes its spacing from the length
+    any_length = any_length and "dns.cells" not in dict(dotted_entries(changed))
     try:
-        context = {"superseded": superseded_sizes(overrides)}
+        context = {"superseded": superseded_sizes(overrides), "any_length": any_length}
         return Case.model_validate(changed, context=context)
     except ValidationError as error:
         raise InputError(explain(error, Case)) from None

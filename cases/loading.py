@@ -19,10 +19,19 @@ MAX_FILE_BYTES = 1_000_000
 
 def load_case(source: str | Path, overrides: Sequence[str] = ()) -> Case:
     """Load a case file or a shipped case, changed by settings of the form `table.key=value`."""
+    return build_case(_tables(source, overrides), overrides)
+
+
+def load_for_rig(source: str | Path, overrides: Sequence[str] = ()) -> Case:
+    """The same for the test rig, whose box fits the fabric whatever `flow.length` is."""
+    return build_case(_tables(source, overrides), overrides, any_length=True)
+
+
+def _tables(source: str | Path, overrides: Sequence[str]) -> dict[str, Any]:
     name, names = str(source), shipped_names() + example_names()
     # Unlike Path's methods, these answer False for a name that the system refuses.
     if name in names and not isfile(name):  # noqa: PTH113
-        return build_case(_untuned(shipped_tables(name), overrides), overrides)
+        return _untuned(shipped_tables(name), overrides)
     if not exists(name):  # noqa: PTH110
         near = get_close_matches(name.lower(), names, n=1)
         hint = f"did you mean {near[0]}?" if near else "`ripstop cases` lists them"
@@ -32,7 +41,7 @@ def load_case(source: str | Path, overrides: Sequence[str] = ()) -> Case:
         pore["file"] = file if file.startswith("~") else str(Path(source).parent / file)
         pore.pop("survey", None)  # The file may have changed since the case was printed
     _place_calibration(tables.get("homogenized"), Path(source).parent)
-    return build_case(tables, overrides)
+    return tables
 
 
 def _place_calibration(settings: object, folder: Path) -> None:

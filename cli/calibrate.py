@@ -2,7 +2,7 @@
 
 import shlex
 
-from ..cases import load_case
+from ..cases.loading import load_for_rig
 from .display import number, say, show_table
 from .measured import Measured, show_match
 from .options import CaseSource, Jobs, Output, Overrides, Overwrite
@@ -22,7 +22,7 @@ def calibrate(
 ) -> None:
     """Fit the pore-resistance wall model to DNS runs of a fabric."""
     # The case may already name the file that this command is about to write.
-    case = load_case(source, [*(overrides or ()), "homogenized.calibration=default"])
+    case = load_for_rig(source, [*(overrides or ()), "homogenized.calibration=default"])
     from .. import lab
     from ..lab.calibration import CALIBRATION_FILE
     from .progress import showing_progress

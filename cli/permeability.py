@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..cases import load_case
+from ..cases.loading import load_for_rig
 from .display import number, say, show_table
 from .measured import Measured, show_match
 from .options import CaseSource, Jobs, Output, Overrides, Overwrite
@@ -34,7 +34,7 @@ def permeability(
     overwrite: Overwrite = False,
 ) -> None:
     """Find a fabric's steady velocity against the pressure drop."""
-    case = load_case(source, overrides or ())
+    case = load_for_rig(source, overrides or ())
     from .. import lab
     from ..lab.permeability import CFM_PER_SQUARE_FOOT
     from .progress import showing_progress
