@@ -19,6 +19,7 @@ class Result:
     `profile` holds plane averages along x at the end, `history` scalars over time, and
     `centre_plane` (empty in one dimension) the cell faces and (ny, nx) fields at z = 0.
     `provenance` says how the run was made, and always holds the code's `version`.
+    `warnings` are those that `ripstop check` gives of the solid and its grid.
     """
 
     solver: str
@@ -28,6 +29,7 @@ class Result:
     history: Arrays = field(repr=False)
     centre_plane: Arrays = field(default_factory=dict, repr=False)
     provenance: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "provenance", {"version": __version__} | self.provenance)

@@ -32,7 +32,7 @@ def write_result(result: Result, folder: str | Path) -> None:
             {
                 folder / "result.h5": _as_hdf5(result, summary),
                 folder / "profile.csv": _as_csv(result.profile),
-                folder / "summary.json": _as_json(result.solver, summary),
+                folder / "summary.json": _as_json(result, summary),
             }
         )
     finally:
@@ -55,6 +55,7 @@ def read_result(source: str | Path) -> Result:
             history=read_arrays(file, "history"),
             centre_plane=read_arrays(file, "centre_plane"),
             provenance=json.loads(read_text(file, "provenance")),
+            warnings=tuple(json.loads(read_text(file, "warnings")) if "warnings" in file else ()),
         )
 
 
@@ -78,6 +79,8 @@ def _as_hdf5(result: Result, summary: Summary) -> bytes:
         file.attrs["solver"] = result.solver
         write_text(file, "case", result.case.to_toml())
         write_text(file, "provenance", json.dumps(result.provenance))
+        if result.warnings:
+            write_text(file, "warnings", json.dumps(result.warnings))
         write_text(file, "summary", json.dumps(summary))
         units = {key: unit for key in summary if (unit := unit_of(key))}
         file["summary"].attrs["units"] = json.dumps(units)
@@ -91,6 +94,7 @@ def _as_csv(profile: Arrays) -> bytes:
     return "".join(",".join(map(str, row)) + "\n" for row in (_CSV_COLUMNS, *rows)).encode()
 
 
-def _as_json(solver: str, summary: Summary) -> bytes:
-    header: Summary = {"format_version": FORMAT.version, "solver": solver}
-    return (json.dumps(header | summary, indent=2) + "\n").encode()
+def _as_json(result: Result, summary: Summary) -> bytes:
+    header: Summary = {"format_version": FORMAT.version, "solver": result.solver}
+    warnings = {"warnings": result.warnings} if result.warnings else {}
+    return (json.dumps({**header, **summary, **warnings}, indent=2) + "\n").encode()

@@ -14,6 +14,8 @@ from ...cases.shapes import Weave
 from ...kernels import Array
 
 _CELLS_PER_DIAMETER = 14
+_FEWEST_PER_STRAND, _CELLS_PER_STRAND = 4, 6
+"""Where the gas's spacing leaves a wire fewer cells than the first, it gets the second."""
 _FEWEST = 8
 _BUDGET = 250_000
 """Computed cells within the thickness, at which a run takes minutes on one core."""
@@ -28,9 +30,10 @@ def automatic_cells(fabric: Fabric, solid: Solid) -> list[int]:
     sides = ("", *survey_of(fabric).sides)
     varying = [axis for axis in range(3) if sides[axis] != "uniform"]
     computed = math.prod(lengths[a] / (2 if sides[a] == "symmetric" else 1) for a in varying)
-    spacing = max(
-        _passage_size(fabric) / _CELLS_PER_DIAMETER, (computed / _BUDGET) ** (1 / len(varying))
-    )
+    wanted = _passage_size(fabric) / _CELLS_PER_DIAMETER
+    if strand_size(fabric) < _FEWEST_PER_STRAND * wanted:
+        wanted = strand_size(fabric) / _CELLS_PER_STRAND
+    spacing = max(wanted, (computed / _BUDGET) ** (1 / len(varying)))
     plain, fitted = [], []
     for axis, length in enumerate(lengths):
         step = 2 if sides[axis] == "symmetric" else 1
@@ -39,6 +42,15 @@ def automatic_cells(fabric: Fabric, solid: Solid) -> list[int]:
         fitted.append(_fitted(cells, step, solid.flat_walls(axis) / length + 0.5))
     cost = computed * math.prod(fitted[a] / lengths[a] for a in varying)
     return fitted if cost <= _ROOM_TO_FIT * _BUDGET else plain
+
+
+def strand_size(fabric: Fabric) -> float:
+    """The solid's own hydraulic diameter, 4 × its volume / wetted area: a round wire's diameter."""
+    if isinstance(fabric.pore, Weave):
+        return min(fabric.pore.warp.width, fabric.pore.weft.width)
+    void = fabric.void_fraction
+    sizes = (void and fabric.hydraulic_diameter * (1 - void) / void, survey_of(fabric).strand_bound)
+    return min((size for size in sizes if size), default=math.inf)
 
 
 def _passage_size(fabric: Fabric) -> float:

@@ -5,16 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ...cases import InputError
+from ...cases.fabric import survey_of
 from .domain import Domain
 
 KNUDSEN_LIMITS = {"no-slip": 0.01, "slip": 0.1}
 """The usual ends of the continuum and the slip regimes."""
 
 _FEWEST_CELLS_ACROSS = 4
+FEWEST_CELLS_ACROSS_STRAND = 2.5
 _PARTS_NAMED = 3
 
 
 def require_through_path(domain: Domain) -> None:
+    """Also that the gas has some solid to pass."""
+    if domain.gridded is None and domain.case.fabric.porosity < 1 and domain.opening().all():
+        raise domain.no_solid()
     if domain.gridded is None or domain.gridded.has_through_path:
         return
     if domain.case.fabric.porosity:
@@ -26,6 +31,11 @@ def require_through_path(domain: Domain) -> None:
         "fabric.pore: no through-path leads from one face of the solid to the other, so no gas "
         "can pass; check its flow_axis, and what is solid and what void (`ripstop check -o DIR`)"
     )
+
+
+def all_warnings(domain: Domain) -> list[str]:
+    """To store with a result: those that reading the solid's file gave, then the grid's."""
+    return [*(survey_of(domain.case.fabric).warnings or ()), *defects(domain)]
 
 
 def defects(domain: Domain) -> Iterator[str]:
@@ -47,6 +57,11 @@ def defects(domain: Domain) -> Iterator[str]:
         yield (
             f"the narrowest passage is {gridded.narrowest_passage} cell(s) wide, so the flow "
             f"through it is rough; refine {domain.key}"
+        )
+    if (cells := domain.cells_across_strand()) < FEWEST_CELLS_ACROSS_STRAND:
+        yield (
+            f"the solid's strands are about {cells:.2g} cell(s) wide, so their drag is rough; "
+            f"refine {domain.key}"
         )
 
 

@@ -16,7 +16,7 @@ from ..numerics.solid_stencils import GHOSTS
 from ..solver.grid import Grid
 from ..solver.surface_samples import shares_on_grid
 from .axes import Axis, Plateau, Segment, SlabAxis, UniformAxis
-from .default_resolution import automatic_cells
+from .default_resolution import automatic_cells, strand_size
 
 if TYPE_CHECKING:
     from .solid_cells import GriddedSolid
@@ -66,7 +66,17 @@ class Domain:
         spacing = [self.case.fabric.thickness, *self.case.fabric.periods]
         for direction, widths in zip(self.directions, self.grid.widths, strict=True):
             spacing[direction] = float(widths[len(widths) // 2])
-        return GriddedSolid(self.case.fabric, [x, *map(np.atleast_1d, across)], spacing)
+        gridded = GriddedSolid(self.case.fabric, [x, *map(np.atleast_1d, across)], spacing)
+        if gridded.gas.all():
+            raise self.no_solid()
+        return gridded
+
+    def no_solid(self) -> InputError:
+        cells = " × ".join(f"{size * 1e6:.3g}" for size in self._refined)
+        return InputError(
+            f"{self.key}: the grid holds no solid, which all falls between the centres of its "
+            f"cells of {cells} µm; make it finer"
+        )
 
     @property
     def mirrored(self) -> tuple[bool, ...]:
@@ -129,6 +139,10 @@ class Domain:
             int(opening.sum(axis=n).max()) * (2 if axis.halved else 1)
             for n, axis in enumerate(self.axes[1:])
         )
+
+    def cells_across_strand(self) -> float:
+        """Across a typical wire, yarn or web of a weave, an image or a surface."""
+        return strand_size(self.case.fabric) / max(self.cell_sides(at_edge=False)[1:])
 
     def fabric_planes(self) -> range:
         """The planes of cells that lie within the fabric's thickness."""

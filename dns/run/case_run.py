@@ -7,6 +7,7 @@ import math
 import platform
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from ...storage import Result
 from ...storage.checkpoint_file import Checkpoint
 from ...storage.folder import claim_folder, release_folder
 from ..meshing.case_problem import case_solver
-from ..meshing.defects import defects
+from ..meshing.defects import all_warnings, defects
 from ..meshing.domain import Domain
 from ..meshing.planning import Plan, plan_domain
 from ..parallel.ranks import Ranks, world
@@ -73,12 +74,13 @@ def run(
                 _announce(plan, solver)
                 for defect in defects(domain):
                     _log.warning("%s", defect)
+            warnings = tuple(ranks.on_first(lambda: all_warnings(domain)))
             _announce_devices(solver)
             loop = TimeLoop(solver, domain, record, files, watch)
             with watch.catching_signals(alone=ranks.size == 1, enabled=bool(folder)):
                 steps = math.inf if max_steps is None else max_steps
                 stop = loop.run(steps, progress if ranks.rank == 0 else None)
-                result = loop.result(plan, stop)
+                result = replace(loop.result(plan, stop), warnings=warnings)
                 files.result(result)
                 signalled = max(ranks.gathered(watch.signalled))
     return _conclude(result, signalled, files.unsaved)

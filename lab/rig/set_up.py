@@ -9,6 +9,7 @@ from ...cases import Case, InputError
 from ...cases.flow import PressureDrop
 from ...cases.settings import DnsSettings, HomogenizedSettings
 from ...dns.meshing.case_problem import case_problem
+from ...dns.meshing.defects import FEWEST_CELLS_ACROSS_STRAND, all_warnings, defects
 from ...dns.meshing.domain import Domain
 from ...kernels import Array
 from ...processes import launch
@@ -36,7 +37,18 @@ def require_testable(case: Case) -> None:
         raise InputError("gas.viscosity: an inviscid gas has no steady flow to measure")
     if case.fabric.porosity == 1:
         raise InputError("fabric.pore: it fills the whole period, so there is no fabric to test")
-    case_problem(Domain(in_rig(case, upstream_conditions(case)[0], 0.0)))
+    case_problem(domain := _rig_domain(case))
+    for defect in defects(domain):  # Those of the solid's file were logged as it was read
+        logging.getLogger("ripstop").warning("%s", defect)
+
+
+def grid_warnings(case: Case) -> list[str]:
+    """What `ripstop check` warns of: in the solid's file, and on the rig's own grid."""
+    return all_warnings(_rig_domain(case))
+
+
+def _rig_domain(case: Case) -> Domain:
+    return Domain(in_rig(case, upstream_conditions(case)[0], 0.0))
 
 
 def lowest_pressure_ratio(case: Case) -> float:
@@ -103,7 +115,21 @@ def _resolves_pore(case: Case, factor: int) -> bool:
         case_problem(domain)
     except InputError:
         return False
-    return domain.cells_across_pore() >= _FEWEST_CELLS_ACROSS and len(domain.fabric_planes()) >= 2
+    is_open = domain.cells_across_pore() >= _FEWEST_CELLS_ACROSS
+    return is_open and len(domain.fabric_planes()) >= 2 and _keeps_solid(domain)
+
+
+def _keeps_solid(domain: Domain) -> bool:
+    """A lost speck does no harm, but a lost wire or membrane does."""
+    if (gridded := domain.gridded) is None:
+        return True
+    cells = (
+        part.extent[axis] / gridded.spacing[axis]
+        for part in gridded.lost_parts
+        for axis in domain.directions
+    )
+    is_whole = max(cells, default=0) < _FEWEST_CELLS_ACROSS
+    return is_whole and domain.cells_across_strand() >= FEWEST_CELLS_ACROSS_STRAND
 
 
 def _spacing(domain: Domain) -> float:
