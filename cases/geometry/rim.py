@@ -72,7 +72,7 @@ def _hull(shadow: Mask) -> Mask:
     corners = (outline[:, None] + 0.5 * np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]])).reshape(
         -1, 2
     )
-    y, z = np.indices(shadow.shape, sparse=True)
+    y, z = np.arange(shadow.shape[0])[:, None], np.arange(shadow.shape[1])
     inside = np.ones_like(shadow)
     for along_y, along_z, offset in ConvexHull(corners).equations:
         inside &= along_y * y + offset <= -along_z * z
