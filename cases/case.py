@@ -7,18 +7,18 @@ from contextlib import suppress
 from typing import Any, Self
 
 import tomli_w
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from .calibration_file import Calibration
 from .doubts import doubts
 from .errors import InputError
 from .fabric import Fabric
-from .flow import PressureDrop, Shock
+from .flow import Flow, PressureDrop, Shock
 from .gas import Gas, GasState
 from .messages import explain, explain_unknown
 from .overrides import apply_overrides, idle_removals, superseded_sizes
 from .settings import DnsSettings, HomogenizedSettings
-from .table import Table
+from .table import Table, dotted_entries
 from .text import refuse_deep_nesting
 
 
@@ -57,6 +57,14 @@ class Case(Table):
                 settings = {"closure": "pore-resistance"} | tables.get("homogenized", {})
                 return tables | {"homogenized": settings}
         return tables
+
+    @field_validator("flow")
+    @classmethod
+    def _lengthen_if_unused(cls, flow: Flow, info: ValidationInfo) -> Flow:
+        fabric = info.data.get("fabric")
+        if fabric and (info.context or {}).get("any_length") and flow.length < 2 * fabric.station:
+            return flow.model_copy(update={"length": 4 * fabric.station})
+        return flow
 
     @model_validator(mode="after")
     def _tables_agree(self) -> Self:
@@ -107,21 +115,31 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}") from None
 
 
-def build_case(tables: dict[str, Any], overrides: Sequence[str] = ()) -> Case:
-    """A case from what a user wrote, with a warning for each value that looks like a slip."""
-    case = validate_case(tables, overrides)
+def build_case(
+    tables: dict[str, Any], overrides: Sequence[str] = (), *, for_rig: bool = False
+) -> Case:
+    """A case from what a user wrote, with a warning for each value that looks like a slip.
+
+    The test rig does not use the flow's length or jump, so `for_rig` mends any that does not fit.
+    """
+    case = validate_case(tables, overrides, for_rig=for_rig)
     for doubt in doubts(case):
         logging.getLogger("ripstop").warning("%s", doubt)
     return case
 
 
-def validate_case(tables: dict[str, Any], overrides: Sequence[str] = ()) -> Case:
+def validate_case(
+    tables: dict[str, Any], overrides: Sequence[str] = (), *, for_rig: bool = False
+) -> Case:
     changed = apply_overrides(tables, overrides)
     for key in idle_removals(tables, overrides):
         if unknown := explain_unknown(key, Case):
             raise InputError(unknown)
     try:
-        context = {"superseded": superseded_sizes(overrides)}
+        # A count of cells takes its spacing from the length
+        any_length = for_rig and "dns.cells" not in dict(dotted_entries(changed))
+        unused = {"any_length": any_length, "any_jump": for_rig}
+        context = {"superseded": superseded_sizes(overrides), **unused}
         return Case.model_validate(changed, context=context)
     except ValidationError as error:
         raise InputError(explain(error, Case)) from None

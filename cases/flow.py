@@ -3,7 +3,7 @@
 import math
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from .gas import Gas, GasState
 from .table import Table
@@ -80,7 +80,9 @@ class PressureDrop(Flow):
         return at_rest(self.pressure), at_rest(self.pressure - self.pressure_drop)
 
     @model_validator(mode="after")
-    def _leaves_gas_downstream(self) -> Self:
+    def _leaves_gas_downstream(self, info: ValidationInfo) -> Self:
+        if self.pressure_drop >= self.pressure and (info.context or {}).get("any_jump"):
+            return self.model_copy(update={"pressure_drop": self.pressure / 2})
         if self.pressure_drop >= self.pressure:
             raise ValueError(
                 f"pressure_drop: must be less than the upstream pressure of {self.pressure:g} Pa, "

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from ..cases import load_case
+from ..cases.loading import load_for_rig
 from .display import number, say, show_table
 from .measured import Measured, show_match
 from .options import Backend, CaseSource, Jobs, Output, Overrides, Overwrite
@@ -32,7 +32,7 @@ def calibrate(
 ) -> None:
     """Fit the pore-resistance wall model to DNS runs of a fabric, or to its test sheet."""
     # The case may already name the file that this command is about to write.
-    case = load_case(source, [*(overrides or ()), "homogenized.calibration=default"])
+    case = load_for_rig(source, [*(overrides or ()), "homogenized.calibration=default"])
     from .. import lab
     from ..lab.calibration import CALIBRATION_FILE
     from .progress import showing_progress

@@ -121,6 +121,8 @@ def calibrate(
         if sheet and source != "dns":
             points += points_of_sheet(sheet, law)
             warnings += doubts_of_sheet(sheet, law)
+        warnings += doubts_of_fit(points)
+        of_grid = set_up.grid_warnings(_in_continuum(case)) if runs else []  # logged at the start
         result = Fit(
             law.coefficients.model_dump(exclude_none=True),
             tuple(points),
@@ -132,7 +134,7 @@ def calibrate(
             Family(sheet).match(sheet.velocity(law, sheet.drops)) if sheet else None,
             creeping_permeability(law),
             tuple(pore.model_dump(exclude={"law"}) for pore in calibration.band or ()),
-            (*doubts_of_fit(points), *warnings),
+            (*of_grid, *warnings),
         )
         if folder:
             _write(case, law, runs, result, folder)
@@ -141,7 +143,7 @@ def calibrate(
             drops = sheet.drawn_drops
             own = Curve.of("This fabric's law", drops, sheet.velocity(law, drops))
             write_files(overlay_files(sheet, result.match, [own], folder))
-    for warning in result.warnings:
+    for warning in warnings:
         logging.getLogger("ripstop").warning("%s", warning)
     return result
 

@@ -114,7 +114,7 @@ def permeability(
             match,
             creeping_permeability(law) if source == "law" else _creeping(case, law, points[0]),
             source,
-            tuple(warnings),
+            (*(set_up.grid_warnings(case) if source == "dns" else ()), *warnings),
         )
         if folder:
             _write(case, result, folder)

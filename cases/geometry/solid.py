@@ -26,6 +26,10 @@ class Survey(Table):
     open_area: float
     void_fraction: float
     hydraulic_diameter: float
+    strand_bound: float | None = None
+    """Of an image: its wires and webs are typically no thicker than this."""
+    warnings: tuple[str, ...] | None = None
+    """What was guessed or changed in reading the file."""
 
 
 class Solid(Protocol):
@@ -47,7 +51,10 @@ class Solid(Protocol):
         """Points on every part of the solid, however thin, indexed [point, axis]."""
 
     def triangles(self, size: tuple[float, float, float]) -> Array:
-        """Its surface in a period of this size, indexed [triangle, corner, axis]."""
+        """Its surface in a period of this size, indexed [triangle, corner, axis].
+
+        Bodies may overlap, and reach beyond the period.
+        """
 
 
 def centres(length: float, cells: int) -> Array:

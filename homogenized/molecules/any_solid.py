@@ -6,7 +6,7 @@ import numpy as np
 from embreex import mesh_construction, rtcore_scene
 
 from ...cases import Fabric
-from ...cases.geometry.triangles import Shell, shell_of
+from ...cases.fabric import solid_of, survey_of
 from ...kernels import Array
 from .sampling import Transmission, diffuse, dot, sampled, scattered
 
@@ -18,7 +18,7 @@ _STRAGGLERS, _MOST_BOUNCES = 2e-3, 5000
 
 
 def through_solid(fabric: Fabric, effort: float) -> Transmission:
-    tracer = _Tracer(shell_of(fabric), fabric.momentum_accommodation)
+    tracer = _Tracer(fabric)
     chance, error = sampled(tracer.batch, _ERROR / math.sqrt(effort), _MOST_FLIGHTS * effort)
     return Transmission(chance / fabric.porosity, error / fabric.porosity)
 
@@ -26,13 +26,15 @@ def through_solid(fabric: Fabric, effort: float) -> Transmission:
 class _Tracer:
     """Arrays are indexed [axis, molecule]."""
 
-    def __init__(self, shell: Shell, accommodation: float) -> None:
-        scale = max(shell.size)
-        self._accommodation = accommodation
-        self._half = np.array(shell.size)[:, None] / (2 * scale) + 2 * _GAP
-        self._wraps = np.array([False, *shell.wraps])[:, None]
+    def __init__(self, fabric: Fabric) -> None:
+        solid, size = solid_of(fabric), (fabric.thickness, *fabric.periods)
+        assert solid is not None
+        self._accommodation = fabric.momentum_accommodation
+        self._half = np.array(size)[:, None] / (2 * max(size)) + 2 * _GAP
+        self._wraps = np.array([[side == "periodic"] for side in ("", *survey_of(fabric).sides)])
         self._scene = rtcore_scene.EmbreeScene(robust=True)
-        mesh_construction.TriangleMesh(self._scene, (shell.triangles / scale).astype(np.float32))
+        triangles = solid.triangles(size) / max(size)
+        mesh_construction.TriangleMesh(self._scene, triangles.astype(np.float32))
 
     def batch(self, random: np.random.Generator) -> tuple[float, int]:
         place, direction = self._arriving(random)

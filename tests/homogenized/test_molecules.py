@@ -8,7 +8,7 @@ import tifffile
 import trimesh
 
 from ripstop.cases import Fabric, load_case
-from ripstop.cases.geometry.triangles import shell_of
+from ripstop.cases.fabric import solid_of
 from ripstop.homogenized.molecules import can_trace_solids, transmission
 
 needs_embree = pytest.mark.skipif(not can_trace_solids(), reason="embreex has no wheel here")
@@ -93,8 +93,9 @@ def test_a_slanted_louvre_of_triangles_passes_as_much_either_way(tmp_path):
 
 def test_a_weaves_triangles_lie_on_its_surface():
     weave = load_case("weave-120").fabric
-    corners = shell_of(weave).triangles.reshape(-1, 3)
-    inside = (np.abs(corners) < 0.499 * np.array(shell_of(weave).size)).all(axis=1)
+    size = (weave.thickness, *weave.periods)
+    corners = solid_of(weave).triangles(size).reshape(-1, 3)
+    inside = (np.abs(corners) < 0.499 * np.array(size)).all(axis=1)
     # A corner of one yarn may lie a little inside another
     distances = weave.distance(*corners[inside].T)
     assert distances.max() < 1e-6 * weave.thickness
