@@ -6,11 +6,15 @@ import logging
 from contextlib import suppress
 from pathlib import Path
 
-from ...cases import Case, InputError
-from ...cases.settings import GRADING
+import numpy as np
+
+from ...cases import Case, InputError, load_case, shipped_names
+from ...cases.pores import StraightPore
+from ...cases.settings import GRADING, DnsSettings
 from ...cases.table import dotted_entries
 from ...storage import read_result
 from ...storage.checkpoint_file import Checkpoint, index_path, read_index
+from ..meshing.domain import Domain
 
 _STEPPING = ("dns.scheme", "dns.viscous_stepping", "dns.cfl")
 _OUTPUT = ("title", "flow.end_time", "dns.snapshots", "dns.unfold_snapshots")
@@ -22,18 +26,44 @@ _log = logging.getLogger("ripstop")
 
 
 def on_saved_grid(folder: Path, case: Case) -> Case:
-    """Release 0.1 graded the shipped cases' cells otherwise, and its runs keep their grids."""
+    """A run keeps its grid where a later release has chosen another for it."""
     try:
-        saved = read_index(folder).case.dns
+        saved = read_index(folder)
     except InputError:  # `find_checkpoint` says what is wrong
         return case
-    grading = {key: getattr(saved, key) for key in GRADING}
-    is_of_first_release = "refinement" not in saved.model_fields_set
-    kept = [f"dns.{key}" for key, value in grading.items() if value != getattr(case.dns, key)]
-    if not (is_of_first_release and kept):
-        return case
-    _log.warning("An earlier release began this run, which keeps its %s", ", ".join(kept))
-    return case.model_copy(update={"dns": case.dns.model_copy(update=grading)})
+    kept = _ungraded(saved.case, case) | _automatic_spacing(saved, case)
+    if kept:
+        _log.warning("This run keeps its %s", ", ".join(f"dns.{key}" for key in kept))
+    return case.model_copy(update={"dns": case.dns.model_copy(update=kept)})
+
+
+def _ungraded(saved: Case, given: Case) -> dict[str, object]:
+    """Release 0.1 left these keys of the shipped cases at their defaults."""
+    changed = [
+        key
+        for key in GRADING
+        if getattr(DnsSettings(), key) == getattr(saved.dns, key) != getattr(given.dns, key)
+    ]
+    shipped = [load_case(name).dns for name in shipped_names()] if changed else []
+    return {
+        key: getattr(saved.dns, key)
+        for key in changed
+        if any(getattr(one, key) == getattr(given.dns, key) for one in shipped)
+    }
+
+
+def _automatic_spacing(saved: Checkpoint, given: Case) -> dict[str, object]:
+    """Release 0.1 gave thin strands fewer cells."""
+    if given.dns.spacing or given.dns.cells or isinstance(given.fabric.pore, StraightPore):
+        return {}
+    domain, faces = Domain(given), list(saved.faces.values())
+    if len(faces) != len(domain.shape) or domain.shape == tuple(len(f) - 1 for f in faces):
+        return {}
+    spacing = list(domain.spacing)
+    for direction, along in zip(domain.directions, faces, strict=True):
+        middle = np.searchsorted(along, 0.0, side="right")
+        spacing[direction] = float(along[middle] - along[middle - 1]) * saved.case.dns.refinement
+    return {"spacing": saved.case.dns.spacing or tuple(spacing)}
 
 
 def find_checkpoint(folder: Path, case: Case, overwrite: bool) -> Checkpoint | None:
@@ -91,6 +121,8 @@ def _changes(saved: Case, given: Case) -> dict[str, str]:
         for key in old | new
         if old.get(key) != new.get(key) and not key.startswith("fabric.pore.survey.")
     }
+    if "dns.spacing" not in old and not isinstance(given.fabric.pore, StraightPore):
+        changes.pop("dns.spacing", None)  # The cells themselves are compared when they are read
     if _CHECKSUM in old and old[_CHECKSUM] != new.get(_CHECKSUM, old[_CHECKSUM]):
         changes[_CHECKSUM] = "the solid in fabric.pore.file has changed"
     return changes

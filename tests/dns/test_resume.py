@@ -8,6 +8,7 @@ import pytest
 
 from ripstop import dns, homogenized
 from ripstop.cases import InputError, load_case
+from ripstop.dns.meshing import domain
 from ripstop.dns.run import checkpoints, time_loop
 from ripstop.storage import read_result
 from ripstop.storage.checkpoint_file import read_index
@@ -210,3 +211,16 @@ def test_a_checkpoint_of_version_1_resumes(tmp_path):
 def test_a_bad_option_is_named(option):
     with pytest.raises(InputError, match=next(iter(option))):
         run(**option)
+
+
+def test_a_run_keeps_an_automatic_grid_that_is_now_chosen_otherwise(tmp_path, monkeypatch):
+    case, options = (
+        load_case("weave-120", ["flow.length=1.2 mm"]),
+        {"backend": "numpy", "resume": True},
+    )
+    monkeypatch.setattr(domain, "automatic_cells", lambda *_: (4, 20, 20))
+    first = dns.run(case, tmp_path, max_steps=1, **options).summary
+    monkeypatch.setattr(domain, "automatic_cells", lambda *_: (6, 24, 24))
+    for _ in range(2):
+        last = dns.run(case, tmp_path, max_steps=1, **options).summary
+    assert (last["steps"], last["cells"]) == (3, first["cells"])

@@ -55,8 +55,9 @@ def test_a_checkpoint_of_a_shipped_case_keeps_its_grid(tmp_path, caplog):
     shutil.copytree(FILES / "slot" / "checkpoint", tmp_path / "checkpoint")
     saved = read_index(tmp_path)
     regraded = saved.case.with_overrides(["dns.edge_refinement=[2, 1, 1]"])
-    result = dns.run(regraded, tmp_path, resume=True, max_steps=0, threads=1)
-    assert result.summary["steps"] == saved.counters["steps"]
+    for _ in range(2):  # The second job reads today's checkpoint
+        result = dns.run(regraded, tmp_path, resume=True, max_steps=1, threads=1)
+    assert result.summary["steps"] == saved.counters["steps"] + 2
     assert result.case.dns.edge_refinement == 1
     assert "keeps its dns.edge_refinement" in caplog.text
 
