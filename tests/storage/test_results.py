@@ -25,9 +25,8 @@ MEASURED = {"time": 1e-6, "steps": np.int64(7), "cells": 3, "porosity": 0.08, "d
 
 
 def example():
-    case = load_case(
-        "drop-slot-100", ["title=Made-up numbers, 5 µm", "dns.growth=1.1", "dns.cfl=1"]
-    )
+    grid = ["dns.growth=1.1", "dns.cfl=1", "dns.edge_refinement=1", "dns.max_spacing=default"]
+    case = load_case("drop-slot-100", ["title=Made-up numbers, 5 µm", *grid])
     x = np.array([-1e-3, 0.0, 1e-3]) / 3
     summary = common_summary(
         case, **MEASURED, mass_flux=0.1, pressure_upstream=120.0, pressure_downstream=100.0
@@ -45,7 +44,7 @@ def example():
         },
         history={"time": np.array([0, 1e-6]), "pressure_upstream": np.array([130.0, 120.0])},
         centre_plane={"x_faces": np.arange(4.0), "solid": np.array([[False, True, False]])},
-        provenance={"command": "none"},
+        provenance={"command": "none", "version": "0.1.0"},
     )
 
 
