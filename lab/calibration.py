@@ -132,7 +132,7 @@ def calibrate(
             else best_thickness_factor(_in_continuum(case), calibration),
             calibration.to_toml(),
             Family(sheet).match(sheet.velocity(law, sheet.drops)) if sheet else None,
-            creeping_permeability(law),
+            creeping_permeability(law) / (1 + _slowest_error(points) * (source == "dns")),
             tuple(pore.model_dump(exclude={"law"}) for pore in calibration.band or ()),
             (*of_grid, *warnings),
         )
@@ -179,6 +179,11 @@ def _with_transmission(calibration: Calibration, fabric: Fabric) -> Calibration:
     chance = rounded(transmission(with_diffuse_wall(fabric)).chance, 4)
     law = calibration.law.model_copy(update={"transmission": chance})
     return calibration.model_copy(update={"format_version": 2, "law": law})
+
+
+def _slowest_error(points: Sequence[FitPoint]) -> float:
+    """The slowest steady run creeps, so it knows the permeability better than the fit does."""
+    return min((p for p in points if p.kind != "start-up"), key=lambda p: p.reynolds).error
 
 
 def _jump_of_law(case: Case, points: Sequence[SteadyPoint]) -> PorousJump | None:

@@ -75,7 +75,9 @@ class Sheet:
     def velocity(self, law: PoreLaw, drops: Array) -> Array:
         pressure, temperature = set_up.upstream_conditions(self.case)
         density = self.case.initial_states()[0].density
-        return np.asarray(law.steady_flux(pressure, temperature, pressure - drops) / density)
+        return np.asarray(
+            law.steady_flux(pressure, temperature, pressure - np.asarray(drops)) / density
+        )
 
     def misfit(self, velocities: Array) -> Array:
         """Along the last axis. Rows count by their uncertainty, if all have one."""

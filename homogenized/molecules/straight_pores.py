@@ -23,7 +23,7 @@ _STRAGGLERS = 0.02
 """When those still flying are this few beside those that pass, f is right enough for them."""
 _MARGIN = 0.5
 """In widths of the pore: a molecule on the wall at an end still has a chance of coming back."""
-_LONGEST = 300.0
+_LONGEST = 100.0
 """In widths of the pore. Beyond it the chance is taken to fall as 1 / length."""
 
 
@@ -32,7 +32,7 @@ def through_straight_pore(
 ) -> Transmission:
     if min(pore.extent) == 1 and not isinstance(pore, Circle):
         return Transmission(1.0, 0.0)
-    traced = min(depth, _LONGEST * min(pore.extent))
+    traced = min(depth, _LONGEST * math.sqrt(effort) * min(pore.extent))
     molecules = round(_BATCH * min(1.0, 4 * effort, 30 * min(pore.extent) / traced))
     batch = partial(_batch, pore, traced, accommodation, molecules)
     chance, error = sampled(batch, _ERROR / math.sqrt(effort), _MOST_FLIGHTS * effort)

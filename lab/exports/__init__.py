@@ -20,6 +20,7 @@ def write_exports(folder: Path, curve: FlowCurve | None, law: PoreLaw | None) ->
         texts |= openfoam.files(curve) | ls_dyna.files(curve) | {fluent.FILE: fluent.entries(curve)}
     for parent in {(folder / name).parent for name in texts}:
         prepare_folder(parent)
-    write_files({folder / name: text.encode() for name, text in texts.items()})
+    if texts:
+        write_files({folder / name: text.encode() for name, text in texts.items()})
     for stale in set(EXPORT_FILES) - set(texts):
         (folder / stale).unlink(missing_ok=True)

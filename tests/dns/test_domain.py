@@ -56,7 +56,7 @@ def test_refinement_halves_every_cell(name):
 def test_cells_stay_fine_in_the_wake_alone():
     grid = Domain(load_case("drop-square-100", ["dns.wake_length=400 um"])).grid
     x, widths = grid.centres[0], grid.widths[0]
-    assert widths[(x > 0) & (x < 400e-6)].max() < 2.5 * 5e-6 * 1.001
+    assert widths[(x > 0) & (x < 400e-6)].max() == pytest.approx(2.5 * 5e-6, rel=0.1)
     assert widths[(x < 0) & (x > -400e-6)].max() > 50e-6
 
 

@@ -44,11 +44,15 @@ def test_a_fabric_that_is_as_its_case_says_keeps_its_flow_at_mars(tmp_path):
         assert ours.velocity == pytest.approx(true.velocity, rel=0.005)
 
 
-@pytest.mark.parametrize("rows", [slice(None), slice(3, 4)], ids=["curve", "one pressure"])
-def test_the_band_holds_a_pore_of_another_shape(tmp_path, rows):
-    named = fitted(tmp_path, "drop-slot-100", DROPS[rows], velocities("drop-rect2-100")[rows])
-    for ours, true in zip(at_mars("drop-slot-100", named), at_mars("drop-rect2-100"), strict=True):
-        assert 0.99 * ours.velocity_low < true.velocity < ours.velocity_high < 2 * ours.velocity_low
+def test_the_band_holds_a_pore_of_another_shape_and_a_curve_narrows_it(tmp_path):
+    widths = []
+    for rows in (slice(3, 4), slice(None)):
+        named = fitted(tmp_path, "drop-slot-100", DROPS[rows], velocities("drop-rect2-100")[rows])
+        points = at_mars("drop-slot-100", named)
+        for ours, true in zip(points, at_mars("drop-rect2-100"), strict=True):
+            assert 0.99 * ours.velocity_low < true.velocity < ours.velocity_high
+        widths.append(max(point.velocity_high / point.velocity_low for point in points))
+    assert widths[1] < min(widths[0], 2)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -44,7 +45,7 @@ def example():
         },
         history={"time": np.array([0, 1e-6]), "pressure_upstream": np.array([130.0, 120.0])},
         centre_plane={"x_faces": np.arange(4.0), "solid": np.array([[False, True, False]])},
-        provenance={"command": "none", "version": "0.1.0"},
+        provenance={"command": "none"},
     )
 
 
@@ -91,7 +92,10 @@ def test_all_three_files_hold_the_result_exactly(tmp_path):
 
 
 def test_version_1_stays_readable():
-    assert_same(read_result(VERSION_1), example())
+    assert_same(
+        read_result(VERSION_1),
+        replace(example(), provenance={"version": "0.1.0", "command": "none"}),
+    )
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
