@@ -31,7 +31,7 @@ PositiveLength = Annotated[Length, Field(gt=0)]
 PositiveCount = Annotated[Count, Field(gt=0)]
 Times = Annotated[tuple[Annotated[Time, Field(ge=0)], ...], AfterValidator(_in_order)]
 
-_FACTOR: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(ge=1)])
+_FACTOR: TypeAdapter[float] = TypeAdapter(Annotated[Number, Field(ge=1, le=10_000)])
 
 
 def _factors(value: object) -> float | tuple[float, ...]:

@@ -35,6 +35,7 @@ class Domain:
     def __init__(self, case: Case) -> None:
         self.case = case
         self.key = "dns.cells" if case.dns.cells else "dns.spacing"
+        self.key += " with dns.refinement" * (case.dns.refinement != 1)
         self._is_straight = solid_of(case.fabric) is None
         self.is_cut = case.fabric.pore.shape != "rectangle"
         """Whether the surface cuts cells. A rectangle's walls lie on their faces."""
@@ -200,7 +201,9 @@ class Domain:
         largest = max(settings.max_spacing or flow.length / _CELLS_OVER_LENGTH[flow.kind], spacing)
         plain = Segment(room, first, largest, settings.growth, settings.refinement)
         wake = Plateau(_WAKE_SPACING * spacing, settings.wake_length)
-        return plain, plain._replace(plateau=None if direction else wake)
+        behind = plain._replace(plateau=None if direction else wake)
+        left, right = self.case.initial_states()
+        return (plain, behind) if left.pressure >= right.pressure else (behind, plain)
 
     def _check_resolution(self) -> None:
         fabric = self.case.fabric

@@ -8,9 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ...cases import Case, InputError
-from ...kernels import Array, Field, whole
+from ...kernels import Array, Field
 from ...storage import checkpoint_file as files
-from ..solver.gas_shares import sum_within
 from ..solver.solver import Solver
 from .probes import HISTORY
 
@@ -23,6 +22,7 @@ class Record:
     evaluations: int = 0
     stepping_time: float = 0.0
     wall_time: float = 0.0
+    of_first_release: bool = False
 
     def columns(self) -> dict[str, Array]:
         return {key: np.array([row[key] for row in self.history]) for key in HISTORY}
@@ -48,32 +48,20 @@ def restore(folder: Path, checkpoint: files.Checkpoint, solver: Solver) -> Recor
     clock.time, clock.steps = counters["time"], int(counters["steps"])
     clock.holding = bool(counters["holding"])
     solver.block.ranks.together(lambda: _read_fields(folder, checkpoint, solver))
-    if solver.problem.distance is not None and "cut_cells" not in counters:
-        _wet_cut_cells(solver)
+    if "cut_cells" not in counters:
+        solver.wet_cut_cells()
     rows = zip(*(checkpoint.history[key].tolist() for key in HISTORY), strict=True)
     return Record(
         history=[dict(zip(HISTORY, row, strict=True)) for row in rows],
         evaluations=int(counters["evaluations"]),
         stepping_time=counters["stepping_time"],
         wall_time=counters["wall_time"],
+        of_first_release=began_in_first_release(checkpoint),
     )
 
 
-def _wet_cut_cells(solver: Solver) -> None:
-    """A checkpoint from before cut cells has no gas in a cell whose centre is solid.
-
-    Each such cell gets the mean state of the gas round it.
-    """
-    block, fields = solver.block, solver.fields
-    solver.fill_ghosts()
-    wide, own = whole(block.shape, 1), (slice(1, -1),) * len(block.shape)
-    state, was_gas = block.backend.read(fields.state, wide), ~fields.solid(wide)
-    neighbours = sum_within(was_gas.astype(float), 1)[own]
-    wetted = fields.solid() & (fields.gas_fraction() > 0) & (neighbours > 0)
-    for values in state:
-        values[own][wetted] = sum_within(values * was_gas, 1)[own][wetted] / neighbours[wetted]
-    block.backend.write(fields.state, state, wide)
-    solver.clock.holding = False
+def began_in_first_release(checkpoint: files.Checkpoint) -> bool:
+    return bool(checkpoint.counters.get("of_first_release", True))
 
 
 def _fields(solver: Solver) -> dict[str, Field]:
@@ -95,6 +83,7 @@ def _index(case: Case, solver: Solver, record: Record, parts: str) -> files.Chec
             "steps": clock.steps,
             "holding": int(clock.holding),
             "cut_cells": int(solver.problem.distance is not None),
+            "of_first_release": int(record.of_first_release),
             "evaluations": record.evaluations,
             "stepping_time": record.stepping_time,
             "wall_time": record.wall_time,

@@ -15,6 +15,7 @@ from ...cases.table import dotted_entries
 from ...storage import read_result
 from ...storage.checkpoint_file import Checkpoint, index_path, read_index
 from ..meshing.domain import Domain
+from .checkpoints import began_in_first_release
 
 _STEPPING = ("dns.scheme", "dns.viscous_stepping", "dns.cfl")
 _OUTPUT = ("title", "flow.end_time", "dns.snapshots", "dns.unfold_snapshots")
@@ -31,9 +32,13 @@ def on_saved_grid(folder: Path, case: Case) -> Case:
         saved = read_index(folder)
     except InputError:  # `find_checkpoint` says what is wrong
         return case
+    if not began_in_first_release(saved):
+        return case
     kept = _ungraded(saved.case, case) | _automatic_spacing(saved, case)
-    if kept:
-        _log.warning("This run keeps its %s", ", ".join(f"dns.{key}" for key in kept))
+    _log.warning(
+        "Release 0.1 began this run, which goes on with today's scheme%s",
+        "".join(f", and keeps its dns.{key} = {_show(value)}" for key, value in kept.items()),
+    )
     return case.model_copy(update={"dns": case.dns.model_copy(update=kept)})
 
 

@@ -51,6 +51,7 @@ class Simulation:
             threads=threads,
             comm=comm,
         )
+        self._solver.wet_cut_cells()  # What the problem gives at a solid centre may be anything
 
     @property
     def time(self) -> float:

@@ -21,6 +21,7 @@ from ..parallel.block import Block
 from ..parallel.halo import Halo
 from ..parallel.ranks import Ranks, world
 from .fields import Fields
+from .gas_shares import sum_within
 from .plane_sums import PlaneSums
 from .problem import Problem
 from .time_step import BlowUp, Clock, Stepper
@@ -108,6 +109,21 @@ class Solver:
 
     def fill_ghosts(self) -> None:
         self.halo.fill()
+
+    def wet_cut_cells(self) -> None:
+        """Gives each cut cell whose centre is solid the mean state of the gas round it."""
+        if self.problem.distance is None:
+            return
+        block, fields = self.block, self.fields
+        self.fill_ghosts()
+        wide, own = whole(block.shape, 1), (slice(1, -1),) * len(block.shape)
+        state, is_gas = block.backend.read(fields.state, wide), ~fields.solid(wide)
+        neighbours = sum_within(is_gas.astype(float), 1)[own]
+        wetted = fields.solid() & (fields.gas_fraction() > 0) & (neighbours > 0)
+        for values in state:
+            values[own][wetted] = sum_within(values * is_gas, 1)[own][wetted] / neighbours[wetted]
+        block.backend.write(fields.state, state, wide)
+        self.clock.holding = False
 
     def plane_sums(self, function: Any, planes: range) -> PlaneSums:
         return PlaneSums(self.fields, self.stepper.spares[0], function, planes)

@@ -212,3 +212,10 @@ def test_a_shock_at_mars_passes_round_wires():
     assert summary["finished"]
     assert 0 < summary["pressure_downstream"] < summary["pressure_upstream"]
     assert summary["mass_flux"] > 0
+
+
+def test_what_a_problem_gives_in_the_solid_stays_there():
+    placeholder = box(disc, pressure=lambda x, y: np.where(disc(x, y) < 0, 1e-5, 1.0))
+    simulation = started(placeholder, "explicit", "numpy")
+    simulation.advance(steps=3)
+    assert np.abs(simulation.flow().velocity).max() < 1e-13

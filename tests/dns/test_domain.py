@@ -58,6 +58,8 @@ def test_cells_stay_fine_in_the_wake_alone():
     x, widths = grid.centres[0], grid.widths[0]
     assert widths[(x > 0) & (x < 400e-6)].max() == pytest.approx(2.5 * 5e-6, rel=0.1)
     assert widths[(x < 0) & (x > -400e-6)].max() > 50e-6
+    backwards = load_case("drop-square-100", ["dns.wake_length=400 um", "flow.pressure_drop=-100"])
+    np.testing.assert_allclose(Domain(backwards).grid.widths[0], widths[::-1], rtol=1e-12)
 
 
 def test_edge_refinement_clusters_cells_at_the_pore_edge():

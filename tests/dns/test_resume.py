@@ -9,7 +9,7 @@ import pytest
 from ripstop import dns, homogenized
 from ripstop.cases import InputError, load_case
 from ripstop.dns.meshing import domain
-from ripstop.dns.run import checkpoints, time_loop
+from ripstop.dns.run import case_run, checkpoints, time_loop
 from ripstop.storage import read_result
 from ripstop.storage.checkpoint_file import read_index
 
@@ -219,7 +219,9 @@ def test_a_run_keeps_an_automatic_grid_that_is_now_chosen_otherwise(tmp_path, mo
         {"backend": "numpy", "resume": True},
     )
     monkeypatch.setattr(domain, "automatic_cells", lambda *_: (4, 20, 20))
-    first = dns.run(case, tmp_path, max_steps=1, **options).summary
+    with monkeypatch.context() as patch:
+        patch.setattr(case_run, "Record", lambda: checkpoints.Record(of_first_release=True))
+        first = dns.run(case, tmp_path, max_steps=1, **options).summary
     monkeypatch.setattr(domain, "automatic_cells", lambda *_: (6, 24, 24))
     for _ in range(2):
         last = dns.run(case, tmp_path, max_steps=1, **options).summary

@@ -1,4 +1,4 @@
-"""Choked flow of a monatomic gas through a short round tube, against a kinetic simulation.
+"""Choked flow of a monatomic gas through a short round tube, against a kinetic solver.
 
 With R the radius, p₀ the pressure of the gas at rest and v₀ = √(2 R_gas T₀), the rarefaction is
 δ = R p₀ / (μ v₀) and the reduced flow is W = ṁ v₀ / (√π R² p₀). Here R, p₀ and T₀ are about 1.
@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from ...cases import Gas
-from ...dns import FarField, Grid, Problem, Simulation, Surface, Symmetry
+from ...dns import FarField, Grid, Problem, Surface, Symmetry
+from ...dns.solver.solver import Solver
 from ...drawing.curve import Curve
 from ...kernels import Array
 from .outcome import Measurement, Outcome, Panel
@@ -61,9 +62,9 @@ def check(quick: bool) -> Outcome:
 def reduced_flow(length: float, rarefaction: float, cells_per_radius: int) -> float:
     """W, on the stagnation state that the gas has as it enters the box."""
     problem = _tube(length, rarefaction, 1 / cells_per_radius)
-    simulation = Simulation(problem, threads=1)
-    simulation.advance(_TIME)
-    flow, areas = simulation.flow(), np.outer(*problem.grid.widths[1:])
+    solver = Solver(problem, threads=1)
+    solver.advance(_TIME)
+    flow, areas = solver.flow(), np.outer(*problem.grid.widths[1:])
     density, velocity, pressure = (
         np.average(q[0], weights=areas) for q in (flow.density, flow.velocity[0], flow.pressure)
     )

@@ -79,8 +79,11 @@ def spacing(run: Result) -> float:
     """One length for a grid; in the DNS, the geometric mean of the sides of the cell at an edge."""
     if run.solver == "homogenized":
         return run.case.flow.length / (run.case.homogenized.points - 1)
-    sides = Domain(run.case).cell_sides(at_edge=True)
-    return float(math.prod(sides) ** (1 / len(sides)))
+    # The first cell of a growing row shrinks faster than the grid does, which flatters the bars
+    settings = run.case.dns
+    unrefined = run.case.model_copy(update={"dns": settings.model_copy(update={"refinement": 1.0})})
+    sides = Domain(unrefined).cell_sides(at_edge=True)
+    return float(math.prod(sides) ** (1 / len(sides))) / settings.refinement
 
 
 def gather(
