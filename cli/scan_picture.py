@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from ..cases.geometry.image import Preview
-from ..cases.geometry.stack import Values
+from ..cases.geometry.readers.stack import Values
 from ..cases.geometry.threshold import without_outliers
 from ..drawing.style import COLOURS
 

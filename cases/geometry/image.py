@@ -11,11 +11,11 @@ from scipy import ndimage
 
 from ..arrays import Array
 from ..shapes import Image
-from .image_file import read_image
+from .readers.image_file import read_image
+from .readers.stack import Values
 from .sample import Sample, find_sample
 from .segmentation import Segmented, segment
 from .solid import Mask, Side, Survey, centres
-from .stack import Values
 from .voxel_size import microns, voxel_sides
 from .voxel_surface import voxel_surface
 from .voxels import changes, figures, is_boxes, repeats, smooth_distance, strand_bound, wrapping

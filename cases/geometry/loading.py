@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..shapes import Image, Stl, Weave
-from .slice_folder import names_slices
+from .readers.slice_folder import names_slices
 from .solid import Solid, Survey
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Array
-from .stl_file import Surface
+from .readers.stl_file import Surface
 
 Indices = NDArray[np.intp]
 

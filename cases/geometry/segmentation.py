@@ -6,9 +6,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..shapes import Crop, Image
-from .image_file import read_image
+from .readers.image_file import read_image
+from .readers.stack import Values
 from .solid import Mask
-from .stack import Values
 from .threshold import Threshold, find_threshold
 
 _FEW_LABELS = 8

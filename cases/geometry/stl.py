@@ -14,9 +14,9 @@ from ..errors import InputError
 from ..shapes import Stl
 from .passages import throat_fraction
 from .rays import TOUCHING, Crossings, Indices, cast, crossings_before
+from .readers.stl_file import read_stl
 from .rim import find_rim
 from .solid import Mask, Side, Survey, centres, rounded
-from .stl_file import read_stl
 from .voxels import repeats, wrapping
 
 _AS_XYZ = {"x": [0, 1, 2], "y": [1, 2, 0], "z": [2, 0, 1]}

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from .readers.stack import Values
 from .solid import Mask
-from .stack import Values
 
 _BINS, _BLUR = 256, 6
 _PROMINENCE = 0.005

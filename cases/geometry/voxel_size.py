@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ..errors import InputError
-from .stack import RecordedVoxel
+from .readers.stack import RecordedVoxel
 
 _SAME = 0.01
 

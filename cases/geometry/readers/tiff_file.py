@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import numpy as np
 import tifffile
 
-from ..errors import InputError
-from ..units import LENGTH
+from ...errors import InputError
+from ...units import LENGTH
 from .stack import RecordedVoxel, Stack, Values
 
 _RESOLUTION_UNITS = {2: 0.0254, 3: 1e-2, 4: 1e-3, 5: 1e-6}

@@ -14,8 +14,8 @@ import tifffile
 from PIL import Image as Pillow
 from PIL import UnidentifiedImageError
 
-from ..errors import InputError
-from ..shapes import Crop, Image
+from ...errors import InputError
+from ...shapes import Crop, Image
 from .slice_folder import names_slices, numbered_slices
 from .stack import RecordedVoxel, Stack, Values
 from .tiff_file import tiff_stack

@@ -13,9 +13,9 @@ from scipy.spatial import KDTree
 from trimesh import Trimesh
 from trimesh.exchange.stl import load_stl_ascii
 
-from ..arrays import Array
-from ..errors import InputError
-from ..text import read_text
+from ...arrays import Array
+from ...errors import InputError
+from ...text import read_text
 
 MAX_TRIANGLES = 10_000_000
 MAX_FILE_BYTES = 1_000_000_000

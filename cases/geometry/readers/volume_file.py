@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..shapes import Image
+from ...errors import InputError
+from ...shapes import Image
 from .stack import Stack, Values
 
 RAW_SUFFIXES = (".raw", ".vol", ".bin", ".dat", ".img")

@@ -1,0 +1,1 @@
+"""Reads the files that hold solids: stacks, pictures, folders of slices and surfaces."""
