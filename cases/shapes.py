@@ -201,6 +201,9 @@ class Stl(FromFile):
     span: Annotated[tuple[Positive, Positive], BeforeValidator(_pair)] | None = Field(
         default=None, description="Periods along y and z, if not those of the bounding box, m"
     )
+    keep_dust: StrictBool = Field(
+        default=False, description="Keep specks that lie before or behind the fabric"
+    )
 
     @property
     def metres_per_unit(self) -> float:

@@ -1,4 +1,4 @@
-"""Tells the empty room round a cut-out sample from the pores at the edge of a period."""
+"""Tells the room round a cut-out sample, and gaps and tears, from the pores of a fabric."""
 
 from typing import NamedTuple
 
@@ -16,6 +16,10 @@ _OUTSIDE_HULL = 0.7
 _SEVERAL = 4
 _ALIKE = 0.6
 """The correlation of a pattern with its next repeat."""
+_FAR_LARGER = 8
+"""Of the usual pore's area. A period's sides cut pores to a quarter of theirs."""
+_LEAK = 0.05
+"""The share of the open area from which such openings matter."""
 
 
 class Rim(NamedTuple):
@@ -23,6 +27,35 @@ class Rim(NamedTuple):
     """A large rectangle along y and z that the sample fills."""
     certain: bool
     """Whether the room goes all round, and the sample is plainly more than one period."""
+
+
+class Gap(NamedTuple):
+    within: tuple[slice, slice]
+    """A large rectangle along y and z that has only usual pores."""
+    warning: str
+    """It goes on from the file's name."""
+
+
+def find_gap(solid: Mask) -> Gap | None:
+    """Openings that are far larger than the usual pore, seen along the flow, wherever they lie."""
+    labels, count = ndimage.label(~solid.any(axis=0))
+    if count <= _SEVERAL:
+        return None
+    areas = np.bincount(labels.ravel())[1:]
+    usual = np.quantile(areas, 0.75, method="lower")  # The median may be a pinhole
+    is_large = areas > _FAR_LARGER * usual
+    if (share := areas[is_large].sum() / areas.sum()) < _LEAK:
+        return None
+    gaps = np.append(False, is_large)[labels]
+    # A holder beyond the gap is a piece too, but one without pores
+    pieces = ndimage.label(~gaps)[0]
+    fabric = pieces == np.bincount(pieces[(labels > 0) & ~gaps]).argmax()
+    return Gap(
+        _in_whole_repeats(solid, _largest_rectangle(fabric)),
+        f"has {is_large.sum()} opening(s) of up to {areas.max() / usual:.0f} times the usual "
+        f"pore's area, with {100 * share:.0f} % of the open area. If that is a gap or a tear, gas "
+        "will leak through it",
+    )
 
 
 def find_rim(solid: Mask) -> Rim | None:
@@ -48,10 +81,13 @@ def find_rim(solid: Mask) -> Rim | None:
         return None  # An obstacle, round which the gas is meant to go
     if not at_corners.all() and pores < 2 * _SEVERAL and 2 * room[within].size < room.size:
         return None  # A gap between a few fibres
-    depth = np.count_nonzero(solid[:, within[0], within[1]], axis=0)
-    within = _whole_repeats(within[0], depth), _whole_repeats(within[1], depth.T)
     surrounds = at_corners.all() and (is_convex or len(rooms) == 1)
-    return Rim(within, bool(surrounds and pores >= _SEVERAL))
+    return Rim(_in_whole_repeats(solid, within), bool(surrounds and pores >= _SEVERAL))
+
+
+def _in_whole_repeats(solid: Mask, within: tuple[slice, slice]) -> tuple[slice, slice]:
+    depth = np.count_nonzero(solid[:, within[0], within[1]], axis=0)
+    return _whole_repeats(within[0], depth), _whole_repeats(within[1], depth.T)
 
 
 def _whole_repeats(span: slice, depth: NDArray[np.intp]) -> slice:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..shapes import Image
-from .rim import find_rim
+from .dust import ACROSS, SPECK
+from .rim import find_gap, find_rim
 from .solid import Mask
 
-_SPECK = 0.05
-"""Of the largest body's volume."""
 _CLUTTER = 0.1
 """Specks that fill more of a slice than this, against the fullest, are a layer of the fabric."""
 _BUMP = 0.02
@@ -41,11 +41,11 @@ def find_sample(solid: Mask, image: Image, order: Sequence[int]) -> Sample:
         return f"crop = {{ {', '.join(keys)} }}"
 
     warnings, across = [], tuple(slice(0, n) for n in solid.shape[1:])
-    bodies = _without_specks(solid)
+    large, bodies = _without_specks(solid)
     rim = None if image.sides == "periodic" else find_rim(bodies[_filled(bodies)])
+    advice = 'If the image is one period of the fabric, give sides = "periodic"'
     if rim:
         within = crop(dict(enumerate(rim.within, 1)))
-        advice = 'If the image is one period of the fabric, give sides = "periodic"'
         if rim.certain:
             across = rim.within
             warnings.append(f"has empty room round the sample, so only {within} is used. {advice}")
@@ -69,6 +69,18 @@ def find_sample(solid: Mask, image: Image, order: Sequence[int]) -> Sample:
                 f"owes {100 * share:.0f} % of its thickness to 1 % of its solid, as to stray "
                 f"fibres; {crop({0: core})} leaves that out"
             )
+        elif main := _without_loose_fibres(solid, large[:, *across], planes):
+            warnings.append(
+                "owes some of its thickness to fine, loose fibres before or behind the fabric; "
+                f"{crop({0: main})} leaves them out"
+            )
+    is_warned_of = rim and not rim.certain
+    if image.sides != "periodic" and not is_warned_of and (gap := find_gap(solid[planes])):
+        box = {
+            axis: slice(outer.start + inner.start, outer.start + inner.stop)
+            for axis, outer, inner in zip((1, 2), across, gap.within, strict=True)
+        }
+        warnings.append(f"{gap.warning}; {crop(box)} leaves it out. {advice}")
     return Sample(np.ascontiguousarray(solid[planes]), (planes, *across), warnings)
 
 
@@ -77,22 +89,38 @@ def _filled(solid: Mask) -> slice:
     return slice(int(filled[0]), int(filled[-1]) + 1)
 
 
-def _without_specks(solid: Mask) -> Mask:
-    """A speck is a small, loose body. A fibre that reaches half across the image is none."""
+def _without_specks(solid: Mask) -> tuple[Mask, Mask]:
+    """The large bodies; and those with the fine ones that reach across them, as wires do."""
     labels, _ = ndimage.label(solid, np.ones((3, 3, 3)))
     volumes = np.bincount(labels[solid])
-    kept = volumes >= _SPECK * volumes.max()
+    kept = volumes >= SPECK * volumes.max()
+    large = kept[labels]
+    reach = {
+        axis: max(ACROSS * np.ptp(np.flatnonzero(large.any(axis=(0, 3 - axis)))), n / 2)
+        for axis, n in enumerate(solid.shape[1:], 1)
+        if n > 1
+    }
     for label, box in enumerate(ndimage.find_objects(labels), 1):
-        spans = zip(box[1:], solid.shape[1:], strict=True)
-        kept[label] |= any(n > 1 and 2 * (span.stop - span.start) > n for span, n in spans)
-    return np.asarray(kept[labels])
+        kept[label] |= any(box[axis].stop - box[axis].start > n for axis, n in reach.items())
+    return large, kept[labels]
+
+
+def _without_loose_fibres(solid: Mask, large: Mask, planes: slice) -> slice | None:
+    """Those of `planes` that hold large bodies or much solid, if they are fewer."""
+    held = _held(solid[planes], large[planes]) + planes.start
+    main = slice(int(held[0]), int(held[-1]) + 1)
+    return None if main == planes else main
+
+
+def _held(solid: Mask, bodies: Mask) -> NDArray[np.intp]:
+    areas = np.count_nonzero(solid, axis=(1, 2))
+    return np.flatnonzero(bodies.any(axis=(1, 2)) | (areas > _CLUTTER * areas.max()))
 
 
 def _fabric_planes(solid: Mask, bodies: Mask) -> slice:
     """Those that hold more than specks, and more than a bump on a flat face."""
     areas = np.count_nonzero(solid, axis=(1, 2))
-    held = np.flatnonzero(bodies.any(axis=(1, 2)) | (areas > _CLUTTER * areas.max()))
-    faces = np.flatnonzero(2 * areas >= areas.max())
+    held, faces = _held(solid, bodies), np.flatnonzero(2 * areas >= areas.max())
     first, last = int(faces[0]), int(faces[-1])
     if areas[:first].max(initial=0) > _BUMP * areas[first] or _spans(bodies[:first]):
         first = int(held[0])

@@ -12,10 +12,11 @@ from trimesh.sample import sample_surface
 from ..arrays import Array
 from ..errors import InputError
 from ..shapes import Stl
+from .dust import without_dust
 from .passages import throat_fraction
 from .rays import TOUCHING, Crossings, Indices, cast, crossings_before
 from .readers.stl_file import read_stl
-from .rim import find_rim
+from .rim import find_gap, find_rim
 from .solid import Mask, Side, Survey, centres, rounded
 from .voxels import repeats, wrapping
 
@@ -28,7 +29,7 @@ class StlSolid:
     """Inside, lengths are fractions of `_scale`, and the bounding box is centred on the origin."""
 
     def __init__(self, stl: Stl) -> None:
-        surface = read_stl(Path(stl.file))
+        surface, self._of_dust = without_dust(read_stl(Path(stl.file)), stl)
         self.checksum = hashlib.sha256(surface.triangles.astype("<f4").tobytes()).hexdigest()
         triangles = surface.triangles[:, :, _AS_XYZ[stl.flow_axis]] * stl.metres_per_unit
         lowest, extent = triangles.min(axis=(0, 1)), np.ptp(triangles, axis=(0, 1))
@@ -53,6 +54,7 @@ class StlSolid:
             _add_thin_parts(np.moveaxis(solid, axis, -1), along_axis, self._size[axis])
         void = 1 - np.diff(crossings[0].position)[::2].sum() / solid[0].size / self._size[0]
         area = sum(self._area(c, axis) / spacing[axis] for axis, c in enumerate(crossings))
+        doubts = (*self._of_dust, *self._of_leaks(solid))
         return Survey(
             checksum=self.checksum,
             reading=f"{len(self._triangles):,} triangles",
@@ -63,7 +65,7 @@ class StlSolid:
             open_area=rounded(1 - len(np.unique(crossings[0].ray)) / solid[0].size),
             void_fraction=rounded(max(void, 0.0)),
             hydraulic_diameter=rounded(4 * void * solid.size / area * self._scale if area else 0),
-            warnings=self._rim_warning(solid),
+            warnings=tuple(f"{Path(self._stl.file).name} {doubt}" for doubt in doubts) or None,
         )
 
     def distance(self, x: Array, y: Array, z: Array) -> Array:
@@ -90,18 +92,23 @@ class StlSolid:
     def triangles(self, size: tuple[float, float, float]) -> Array:
         return np.asarray(self._triangles * self._scale)
 
-    def _rim_warning(self, solid: Mask) -> tuple[str] | None:
-        rim = None if self._stl.sides == "periodic" or self._stl.span else find_rim(solid)
-        if rim is None:
-            return None
-        span = ", ".join(
-            f'"{1e6 * length * (1 - 2 * max(kept.start, n - kept.stop) / n):.4g} um"'
-            for kept, n, length in zip(rim.within, solid.shape[1:], self._metres[1:], strict=True)
-        )
-        return (
-            f"{Path(self._stl.file).name} does not fill its bounding box, so gas runs round its "
-            f'rim. Give span = [{span}], or sides = "periodic" if it is one period',
-        )
+    def _of_leaks(self, solid: Mask) -> list[str]:
+        if self._stl.sides == "periodic":
+            return []
+        if not self._stl.span and (rim := find_rim(solid)):
+            within, leak = rim.within, "does not fill its bounding box, so gas runs round its rim"
+        elif gap := find_gap(solid):
+            within, leak = gap
+        else:
+            return []
+        span = [
+            1e6 * length * (1 - 2 * max(kept.start, n - kept.stop) / n)
+            for kept, n, length in zip(within, solid.shape[1:], self._metres[1:], strict=True)
+        ]
+        cure = f'Give span = ["{span[0]:.4g} um", "{span[1]:.4g} um"], or'
+        if min(span) <= 0:  # A span is centred
+            cure = "Cut that away, or give"
+        return [f'{leak}. {cure} sides = "periodic" if it is one period']
 
     def _on_lattice(self, lattice: Sequence[Array]) -> Array:
         """The distance from the plane of the first triangle that is met along any axis."""

@@ -127,3 +127,40 @@ def test_a_sample_that_does_not_fill_its_box_gets_a_span(case_of, caplog):
     wires += [box(bounds=[(0, edges[0], at - 3), (9, edges[1], at + 3)]) for at in places]
     case_of(trimesh.util.concatenate(wires))
     assert "gas runs round its rim. Give span = [" in caplog.text
+
+
+def frame_and(*bounds):
+    return trimesh.util.concatenate([frame(), *(box(bounds=each) for each in bounds)])
+
+
+@pytest.mark.parametrize(
+    "speck",
+    [[(90, 5, 5), (94, 9, 9)], [(-9, 70, 5), (-5, 74, 9)], [(35, -30, 5), (36, 30, 6)]],
+    ids=["cube", "aside", "hair"],
+)
+def test_dust_does_not_set_the_thickness(case_of, speck, caplog):
+    assert_is_the_frame(case_of(frame_and(speck)).fabric)
+    assert "1 loose speck(s)" in caplog.text
+    assert case_of(frame_and(speck), keep_dust=True).fabric.thickness > 35e-6
+
+
+@pytest.mark.parametrize(
+    ("part", "thickness", "warning"),
+    [
+        ([(30, 30, 30), (34, 34, 34)], 34e-6, None),
+        ([(35, -50, 5), (36, 50, 6)], 36e-6, "loose fibres"),
+        ([(5, 53, 5), (9, 57, 9)], 30e-6, "some of its period"),
+    ],
+    ids=["stud", "wire", "beside"],
+)
+def test_small_bodies_that_may_be_meant_are_kept(case_of, part, thickness, warning, caplog):
+    assert case_of(frame_and(part)).fabric.thickness == approx(thickness, rel=1e-6, abs=0)
+    assert warning in caplog.text if warning else not caplog.text
+
+
+def test_a_net_with_a_tear(case_of, caplog):
+    places = [-50, -40, -30, -20, -10, 0, 10, 20, 50]
+    wires = [box(bounds=[(0, at - 2, -52), (9, at + 2, 52)]) for at in places]
+    wires += [box(bounds=[(0, -52, at - 2), (9, 52, at + 2)]) for at in places]
+    case_of(trimesh.util.concatenate(wires))
+    assert "has 1 opening(s) of up to" in caplog.text

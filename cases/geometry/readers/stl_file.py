@@ -35,6 +35,8 @@ class Surface(NamedTuple):
     """Indexed [triangle, corner, axis], in the file's unit."""
     oriented: bool
     """Whether neighbouring triangles agree on which side is out."""
+    faces: NDArray[np.intp]
+    """The number of each corner's vertex, indexed [triangle, corner]."""
 
 
 def read_stl(path: Path) -> Surface:
@@ -60,7 +62,7 @@ def read_stl(path: Path) -> Surface:
             f"is an open surface, not watertight: {len(edges.loose)} edges border a hole, one of "
             f"them at ({place}). Close it, so that it has an inside"
         )
-    return Surface(vertices[faces], edges.oriented)
+    return Surface(vertices[faces], edges.oriented, faces)
 
 
 class _Edges(NamedTuple):
