@@ -47,7 +47,7 @@ class ImageSolid:
     def __init__(self, image: Image) -> None:
         scan, order = read_image(image, image.crop), _AS_XYZ[image.flow_axis]
         sides, of_size = voxel_sides(image.voxel, scan.voxel, scan.single_page)
-        found = segment(scan.values, image)
+        found = segment(scan, image)
         sample = find_sample(found.solid.transpose(order), image, order)
         self._image, self._is_mask = image, scan.single_page and image.flow_axis == "pages"
         self._is_section = scan.single_page and not self._is_mask
@@ -57,7 +57,7 @@ class ImageSolid:
             f"{' × '.join(map(str, self._solid.shape))} voxels of {microns(self._voxel)}; "
             f"{found.rule}"
         )
-        doubts = (*scan.warnings, *of_size, *_of_threshold(found), *sample.warnings)
+        doubts = (*scan.warnings, *of_size, *found.warnings, *sample.warnings)
         self._warnings = tuple(f"{Path(image.file).name} {doubt}" for doubt in doubts)
         self.checksum = _checksum(self._solid, self._voxel)
         self.preview = _preview(scan.values, found, sample, image)
@@ -134,11 +134,6 @@ class ImageSolid:
         return self._image.sides
 
 
-def _of_threshold(found: Segmented) -> list[str]:
-    advice = "fabric.pore.threshold is not given. Look at it with `ripstop check -o DIR`"
-    return [f"is read as {found.rule}, since {advice}"] if found.guessed else []
-
-
 def _checksum(solid: Mask, voxel: list[float]) -> str:
     content = repr(solid.shape).encode() + np.packbits(solid).tobytes()
     if len(set(voxel)) > 1:  # Unequal sides make another shape of the same voxels
@@ -154,8 +149,9 @@ def _preview(values: Values, found: Segmented, sample: Sample, image: Image) -> 
     filled = found.solid.mean(axis=tuple(others))
     index = int(np.argmax(filled * (filled < 1)))
     names, first = zip(*((name, kept[0] if kept else 0) for name, kept in image.crop), strict=True)
+    some = values.flat[:: values.size // _MOST_PREVIEWED + 1 | 1]
     return Preview(
-        values=values.flat[:: values.size // _MOST_PREVIEWED + 1 | 1],
+        values=some[np.isfinite(some)],
         threshold=found.threshold,
         section=values.take(index, normal),
         solid=np.asarray(found.solid.take(index, normal)),

@@ -1,40 +1,53 @@
 """Decides which voxels of an image are solid."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from ..errors import InputError
 from ..shapes import Crop, Image
-from .readers.image_file import read_image
+from .readers.image_file import Scan, read_image
 from .readers.stack import Values
 from .solid import Mask
-from .threshold import Threshold, find_threshold
+from .threshold import Threshold, between_commonest, find_threshold
 
 _FEW_LABELS = 8
 _GRADUAL_SHARE = 0.3
 """Labels change in single steps. In a greyscale image, most changes follow on another."""
+_ON_SLOPES, _NESTED = 0.5, 0.9
 
 
 class Segmented(NamedTuple):
     solid: Mask
     rule: str
     threshold: float | None = None
-    guessed: bool = False
+    warnings: tuple[str, ...] = ()
+    """Each goes on from the file's name."""
 
 
-def segment(values: Values, image: Image) -> Segmented:
-    if values.dtype.kind not in "buif" or not np.isfinite(values).all():
+def segment(scan: Scan, image: Image) -> Segmented:
+    values = scan.values.astype(np.uint8) if scan.values.dtype == bool else scan.values
+    if values.dtype.kind not in "uif" or not (known := np.isfinite(values)).any():
         raise InputError("holds values that are not finite real numbers")
-    found = _apply_rule(values.astype(np.uint8) if values.dtype == bool else values, image)
+    solid, rule, threshold, warnings = _apply_rule(values, image)
+    if scan.brightness and image.threshold is None and image.void_labels is None:
+        warnings += _of_shades(scan.brightness, values[known], solid[known], image.invert)
     if image.invert:
-        found = found._replace(solid=~found.solid, rule=f"{found.rule}, inverted")
-    if found.solid.all() or not found.solid.any():
-        raise InputError(
-            f"is all {'solid' if found.solid.any() else 'void'} ({found.rule}); "
-            f"its values run from {values.min():g} to {values.max():g}"
+        solid, rule = ~solid, f"{rule}, inverted"
+    if unknown := known.size - np.count_nonzero(known):
+        solid &= known
+        warnings += (
+            f"has {unknown:,} voxel(s) that are NaN or infinite, which are taken for void. If "
+            "they lie in the fabric, fill them in or give a crop without them",
         )
-    return found
+    if solid.all() or not solid.any():
+        raise InputError(
+            f"is all {'solid' if solid.any() else 'void'} ({rule}); "
+            f"its values run from {values[known].min():g} to {values[known].max():g}"
+        )
+    return Segmented(solid, rule, threshold, warnings)
 
 
 def _apply_rule(values: Values, image: Image) -> Segmented:
@@ -45,20 +58,75 @@ def _apply_rule(values: Values, image: Image) -> Segmented:
         labels = ", ".join(map(str, image.void_labels))
         return Segmented(~np.isin(values, image.void_labels), f"void where the label is {labels}")
     levels = np.unique(values)
+    levels = levels[np.isfinite(levels)]
     if len(levels) <= 2:
         void = 0 if len(levels) == 1 or 0 in levels else levels[0]
         return Segmented(values != void, f"void where the value is {void:g}")
-    if len(levels) > _FEW_LABELS and _is_greyscale(values):
-        found = _threshold(values, image)
-        threshold = float(f"{found.value:.6g}")
-        rule = f"greyscale, solid above {threshold:g}, {found.method}"
-        return Segmented(values > threshold, rule, threshold, guessed=True)
+    padded = np.nan_to_num(values, nan=levels[0]) if values.dtype.kind == "f" else values
+    if len(levels) > _FEW_LABELS and _is_greyscale(padded):
+        return _guessed(values, *_threshold(values, image)[:2])
+    ranks = np.searchsorted(levels, padded).astype(np.min_scalar_type(len(levels)))
+    has_soft_edges = _has_soft_edges(ranks)
+    # One value in between may be a coating, and 0, 1, 2, 3 are how labels are counted
+    if has_soft_edges and len(levels) > 3 and (np.diff(levels) != 1).all():
+        return _guessed(values, between_commonest(values), "midway between the commonest shades")
     if 0 not in levels:
         raise InputError(
             f"holds {len(levels)} labels from {levels[0]:g} to {levels[-1]:g}, and none is 0; "
             "give void_labels or a threshold"
         )
-    return Segmented(values != 0, f"{len(levels)} labels, void where the label is 0")
+    found = Segmented(values != 0, f"{len(levels)} labels, void where the label is 0")
+    if not (has_soft_edges or _is_nested(ranks)):
+        return found
+    doubt = (
+        f"is read as {found.rule}, but they look like shades of grey. If they are, give "
+        f"threshold = {levels[0] / 2 + levels[-1] / 2:g}; if not, void_labels = [0]"
+    )
+    return found._replace(warnings=(doubt,))
+
+
+def _guessed(values: Values, threshold: float, method: str) -> Segmented:
+    threshold = float(f"{threshold:.6g}")
+    rule = f"greyscale, solid above {threshold:g}, {method}"
+    doubt = (
+        f"is read as {rule}, since fabric.pore.threshold is not given. "
+        "Look at it with `ripstop check -o DIR`"
+    )
+    return Segmented(values > threshold, rule, threshold, (doubt,))
+
+
+def _of_shades(
+    brightness: Callable[[Values], Values], values: Values, solid: Mask, inverted: bool
+) -> tuple[str, ...]:
+    """ImageJ means a mask's stored values, however it shows them. A drawing means its shades."""
+    of_void, of_solid = (brightness(np.unique(values[part])) for part in (~solid, solid))
+    if not (of_void.size and of_solid.size) or of_void.max() < of_solid.min():
+        return ()
+    if of_void.min() > of_solid.max():
+        result = f"what looks {'light' if inverted else 'dark'} is solid"
+        cure = f"give invert = {'false' if inverted else 'true'}"
+    else:
+        result, cure = "its palette is ignored", "save it in greyscale"
+    return (
+        f"is read by its stored values, not as it is shown, so {result}. If that is wrong, "
+        f"{cure}. With threshold or void_labels, which mean stored values, this warning ends",
+    )
+
+
+def _has_soft_edges(ranks: Values) -> bool:
+    """Whether the middle values lie between a lower and a higher one, and fill no bodies."""
+    on_slope = (ndimage.minimum_filter(ranks, 3) < ranks) & (
+        ndimage.maximum_filter(ranks, 3) > ranks
+    )
+    middle = (ranks > 0) & (ranks < ranks.max())
+    return bool(np.count_nonzero(on_slope) > _ON_SLOPES * np.count_nonzero(middle))
+
+
+def _is_nested(ranks: Values) -> bool:
+    """Whether the lowest value meets only the next, a skin on the rest, as across a wide blur."""
+    beside = ranks[ndimage.binary_dilation(ranks == 0) & (ranks > 0)]
+    is_skin = np.count_nonzero(ranks == 1) < np.count_nonzero(ranks > 1)
+    return bool(is_skin and np.count_nonzero(beside == 1) > _NESTED * beside.size)
 
 
 def _is_greyscale(values: Values) -> bool:

@@ -31,9 +31,10 @@ class Threshold(NamedTuple):
 
 def find_threshold(values: Values) -> Threshold:
     """Of the whole histogram, unless padding, clipped values or outliers have misled that."""
-    plain = _between_peaks(values) or _by_otsu(values)
-    padding = _padding(values)
-    clipped = _clipped(values, padding)
+    known = np.isfinite(values)
+    plain = _between_peaks(values[known]) or _by_otsu(values[known])
+    padding = _padding(values) | ~known
+    clipped = _clipped(values, padding, known)
     measured = values[~(padding | clipped)]
     if not measured.size or measured.min() == measured.max():
         return plain
@@ -42,7 +43,8 @@ def find_threshold(values: Values) -> Threshold:
             break
     else:
         # Padding of one value may be all the gas that there is
-        found = (_between_peaks(values[~clipped]) if padding.any() else None) or _by_otsu(usual)
+        with_padding = _between_peaks(values[known & ~clipped]) if padding.any() else None
+        found = with_padding or _by_otsu(usual)
     if abs(found.value - plain.value) <= _NO_MATTER * found.contrast:
         return plain
     if found.peaks and clipped.mean() > _MUCH_CLIPPING:
@@ -50,6 +52,13 @@ def find_threshold(values: Values) -> Threshold:
         method = "in the valley between the histogram's two peaks, clipped values aside"
         return found._replace(value=found.valley, method=method)
     return found._replace(method=f"{found.method}, outliers and padding aside")
+
+
+def between_commonest(values: Values) -> float:
+    """For too few shades to make peaks: midway between the commonest dark and light ones."""
+    levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    is_dark = np.arange(len(levels)) < len(levels) / 2
+    return sum(float(levels[np.argmax(counts * half)]) for half in (is_dark, ~is_dark)) / 2
 
 
 def without_outliers(values: Values, tail: float) -> Values:
@@ -69,10 +78,10 @@ def _padding(values: Values) -> Mask:
     return np.zeros_like(padding) if _fills_bodies(same & ~padding) else padding
 
 
-def _clipped(values: Values, padding: Mask) -> Mask:
+def _clipped(values: Values, padding: Mask, known: Mask) -> Mask:
     """The lowest and the highest value, unless they fill bodies as gas or solid would."""
     clipped = np.zeros(values.shape, bool)
-    for end in (values.min(), values.max()):
+    for end in (values[known].min(), values[known].max()):
         at_end = (values == end) & ~padding
         if not _fills_bodies(at_end):
             clipped |= at_end

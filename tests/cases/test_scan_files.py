@@ -64,6 +64,67 @@ def test_slices_are_read_in_the_order_of_their_numbers(case_of, tmp_path, name, 
     assert not caplog.text
 
 
+def named_slices(folder, names):
+    for name, page in zip(names, PLATE, strict=True):
+        Image.fromarray(page).save(folder / f"{name}.png")
+    return folder
+
+
+HASHES = np.random.default_rng(0).integers(2**28, 2**32, 12)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        lambda n: f"z{n - 5}",
+        lambda n: f"z{n - 11:+}",
+        lambda n: f"z_{n - 20}",
+        lambda n: f"slice-{n}",
+        lambda n: f"z_{2.5 * n:g}um",
+        lambda n: f"{n / 3 - 1:.2f} mm".replace(".", ","),
+        lambda n: f"sample2.{n + 1}",
+        lambda n: f"img_{(55 + n) % 60:02}s_z{n:03}",
+        lambda n: f"{n}_at_{(55 + n) % 60:02}s",
+        lambda n: f"scan_{HASHES[n]}_{n}",
+        lambda n: f"scan_{HASHES[n]:x}_{n}",
+    ],
+)
+def test_signs_decimals_times_and_hashes_in_names(case_of, tmp_path, name, caplog):
+    assert_is_the_plate(case_of(named_slices(tmp_path, map(name, range(12)))))
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        lambda n: f"scan_{HASHES[n]}",
+        lambda n: f"a{n}_b{(n + 5) % 12}",
+        lambda n: f"10h{(55 + n) // 60:02}m{(55 + n) % 60:02}s",
+    ],
+)
+def test_an_order_that_is_in_doubt(case_of, tmp_path, name, caplog):
+    case_of(named_slices(tmp_path, map(name, range(12))))
+    assert "order of its slices in doubt" in caplog.text
+
+
+@pytest.mark.parametrize(("stem", "name"), [("scan", "{} ({})"), ("ct5", "{} {}")])
+def test_a_first_slice_without_a_number(case_of, tmp_path, stem, name, caplog):
+    names = [stem, *(name.format(stem, n) for n in range(2, 13))]
+    named_slices(tmp_path, names)
+    Image.fromarray(PLATE[2]).save(tmp_path / f"{stem}.png")
+    Image.fromarray(PLATE[2]).save(tmp_path / f"{names[1]}.png")
+    assert case_of(tmp_path).fabric.thickness == approx(60e-6, rel=1e-9, abs=0)
+    assert f"with {stem}.png as its first slice" in caplog.text
+
+
+def test_a_picture_that_could_be_a_slice_is_not_dropped_in_silence(case_of, tmp_path, caplog):
+    Image.fromarray(PLATE[3]).save(slices(tmp_path) / "last.tif")
+    Image.fromarray(PLATE[3, ::2]).save(tmp_path / "overview.tif")
+    assert_is_the_plate(case_of(tmp_path))
+    assert "without last.tif" in caplog.text
+    assert "overview" not in caplog.text
+
+
 def test_one_series_of_several_is_chosen_by_a_pattern(case_of, tmp_path):
     folder = slices(slices(tmp_path / "scan"), "projection{}.tif")
     with pytest.raises(InputError, match="more than one series"):

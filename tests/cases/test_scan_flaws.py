@@ -64,7 +64,14 @@ def test_padding_outside_a_round_view_is_no_peak_and_no_pore(case_of):
 
 
 @pytest.mark.parametrize(
-    "speck", [np.s_[2, 5, 5], np.s_[3:6, 30:34, 30:34], np.s_[38, 63, 0], np.s_[17:20, 4:7, 4:7]]
+    "speck",
+    [
+        np.s_[2, 5, 5],
+        np.s_[3:6, 30:34, 30:34],
+        np.s_[38, 63, 0],
+        np.s_[17:20, 4:7, 4:7],
+        np.s_[15, 3, 3:50],
+    ],
 )
 def test_dust_does_not_set_the_thickness(case_of, speck, caplog):
     clean, dusty = case_of(PLATE).fabric, PLATE.copy()
@@ -84,9 +91,10 @@ def test_a_fine_wire_is_no_dust(case_of, page, caplog):
     assert "dust" not in caplog.text
 
 
-def test_a_stray_fibre_gets_a_crop_that_leaves_it_out(case_of, caplog):
+@pytest.mark.parametrize("page", [4, 18])
+def test_a_stray_fibre_gets_a_crop_that_leaves_it_out(case_of, page, caplog):
     stack = PLATE.copy()
-    stack[4, 5] = True
+    stack[page, 5] = True
     case_of(stack, **{"crop.pages": [2, 40]})
     assert suggested(caplog) == {"pages": [20, 36]}
 
@@ -104,6 +112,39 @@ def test_a_cut_out_sample_has_the_porosity_of_its_cloth(case_of, outline, axis, 
     assert case_of(stack, flow_axis=axis, **crop).fabric.checksum == fabric.checksum
     whole = case_of(stack, flow_axis=axis, sides="periodic").fabric
     assert whole.porosity == approx(1 - stack.mean())
+
+
+def fine_sieve():
+    """Square pores of 2 voxels, 4 apart."""
+    return np.tile((np.abs(Y % 4 - 2) > 1) | (np.abs(Z % 4 - 2) > 1), (4, 1, 1))
+
+
+@pytest.mark.parametrize(
+    "stack",
+    [
+        fine_sieve() & (np.hypot(Y, Z) < 26) | (np.hypot(Y, Z) > 29),
+        fine_sieve() & (np.hypot(Y + 16, Z + 16) < 13) | (np.hypot(Y + 16, Z + 16) > 15),
+        fine_sieve() & ((np.abs(Y) > 8) | (Z > -20)),
+        fine_sieve() & ((np.abs(Y - 12) > 2) | (np.abs(Z) > 20)),
+    ],
+    ids=["holder", "wide holder", "notch", "tear"],
+)
+def test_an_opening_far_larger_than_the_pores_gets_a_crop(case_of, stack, caplog):
+    case_of(stack, **{"crop.rows": [1, 64]})
+    assert "times the usual pore's area" in caplog.text
+    crop = {f"crop.{name}": bounds for name, bounds in suggested(caplog).items()}
+    caplog.clear()
+    assert case_of(stack, **crop).fabric.porosity == approx(0.25)
+    case_of(stack, sides="periodic")
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("padding", [np.nan, np.inf])
+@pytest.mark.parametrize("invert", [False, True])
+def test_padding_that_is_no_number_is_void(case_of, padding, invert, caplog):
+    stack = np.where(np.hypot(Y, Z) < 32, grey(sieve() ^ invert), padding)
+    assert case_of(stack, invert=invert).fabric.void_fraction == approx(0.25, rel=0.02)
+    assert f"{np.count_nonzero(~np.isfinite(stack)):,} voxel(s) that are NaN" in caplog.text
 
 
 def test_room_on_one_side_gets_a_crop(case_of, caplog):

@@ -2,8 +2,8 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from math import prod
 from pathlib import Path
 from typing import NamedTuple
@@ -16,8 +16,9 @@ from PIL import UnidentifiedImageError
 
 from ...errors import InputError
 from ...shapes import Crop, Image
+from .pixels import grey_values
 from .slice_folder import names_slices, numbered_slices
-from .stack import RecordedVoxel, Stack, Values
+from .stack import Page, RecordedVoxel, Stack, Values
 from .tiff_file import tiff_stack
 from .volume_file import RAW_SUFFIXES, npy_stack, raw_stack
 
@@ -37,6 +38,7 @@ class Scan(NamedTuple):
     single_page: bool
     voxel: RecordedVoxel | None
     warnings: tuple[str, ...]
+    brightness: Callable[[Values], Values] | None
 
 
 def read_image(image: Image, crop: Crop | None) -> Scan:
@@ -44,8 +46,8 @@ def read_image(image: Image, crop: Crop | None) -> Scan:
     with _opened(Path(image.file), image) as stack:
         pages, *within = _kept(stack.shape, crop)
         window = tuple(slice(r.start, r.stop, r.step) for r in within)
-        values = np.stack([_grey(stack.page(page)[window]) for page in pages])
-    return Scan(values, stack.shape[0] == 1, stack.voxel, stack.warnings)
+        values, doubts = grey_values(map(stack.page, pages), window)
+    return Scan(values, stack.shape[0] == 1, stack.voxel, stack.warnings + doubts, stack.brightness)
 
 
 @contextmanager
@@ -70,30 +72,34 @@ def _opened(path: Path, image: Image, *, is_slice: bool = False) -> Iterator[Sta
 
 
 def _folder_stack(path: Path, image: Image) -> Stack:
-    files, doubts = numbered_slices(path)
+    files, unnumbered, doubts = numbered_slices(path)
 
-    def read(file: Path) -> tuple[Values, RecordedVoxel | None]:
+    def read(file: Path) -> tuple[Page, Stack]:
         try:
             with _opened(file, image, is_slice=True) as stack:
                 if stack.shape[0] > 1:
                     raise InputError(f"has {stack.shape[0]} pages; name the one stack to read")
                 _require_page_size(stack.shape)
-                return stack.page(0), stack.voxel
+                return stack.page(0), stack
         except InputError as error:
             raise InputError(f"holds {file.name}, which {error}") from None
 
-    first, voxel = read(files[0])
+    (first, _), header = read(files[0])
+    for file in unnumbered:
+        with suppress(InputError, OSError), _opened(file, image, is_slice=True) as other:
+            if other.shape == header.shape:
+                doubts += (f"is read without {file.name}; if that is a slice, give it a number",)
 
-    def page(index: int) -> Values:
-        values, _ = read(files[index])
+    def page(index: int) -> Page:
+        values, alpha = read(files[index])[0]
         if (values.shape, values.dtype) != (first.shape, first.dtype):
             raise InputError(
                 f"holds slices that differ: {files[0].name} is {first.shape} of {first.dtype}, "
                 f"and {files[index].name} is {values.shape} of {values.dtype}"
             )
-        return values
+        return Page(values, alpha)
 
-    return Stack((len(files), first.shape[0], first.shape[1]), page, voxel, doubts)
+    return header._replace(shape=(len(files), *header.shape[1:]), page=page, warnings=doubts)
 
 
 class _Complaints(logging.Handler):
@@ -123,20 +129,12 @@ def _reporting_damage() -> Iterator[None]:
         log.removeHandler(complaints)
 
 
-def _frame(picture: Pillow.Image, page: int) -> Values:
+def _frame(picture: Pillow.Image, page: int) -> Page:
     picture.seek(page)
     if picture.has_transparency_data:
-        # What is transparent is void, whatever colour it hides.
         values = np.asarray(picture.convert("LA"))
-        return values[..., 0] if values[..., 1].all() else values[..., 1]
-    return np.asarray(picture.convert("RGB") if picture.mode in ("P", "CMYK") else picture)
-
-
-def _grey(values: Values) -> Values:
-    if values.ndim == 2:
-        return values.astype(values.dtype.newbyteorder("="))
-    colours = values[..., : 3 if values.shape[-1] >= 3 else 1]
-    return np.asarray(colours.mean(axis=-1, dtype=np.float32))
+        return Page(values[..., 0], values[..., 1])
+    return Page(np.asarray(picture.convert("RGB") if picture.mode in ("P", "CMYK") else picture))
 
 
 def _require_page_size(shape: tuple[int, int, int]) -> None:

@@ -16,11 +16,18 @@ class RecordedVoxel(NamedTuple):
     columns: float
 
 
+class Page(NamedTuple):
+    values: Values
+    """Indexed [row, column] or [row, column, colour]."""
+    alpha: Values | None = None
+
+
 class Stack(NamedTuple):
     shape: tuple[int, int, int]
     """Pages, rows and columns."""
-    page: Callable[[int], Values]
-    """Reads one, indexed [row, column] or [row, column, colour]."""
+    page: Callable[[int], Page]
     voxel: RecordedVoxel | None = None
     warnings: tuple[str, ...] = ()
     """Each goes on from the file's name."""
+    brightness: Callable[[Values], Values] | None = None
+    """How bright stored values are shown, if not simply as they are."""

@@ -1,6 +1,7 @@
 """The pages of a TIFF file, and the voxel size in its header."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 from xml.etree import ElementTree
@@ -10,12 +11,14 @@ import tifffile
 
 from ...errors import InputError
 from ...units import LENGTH
-from .stack import RecordedVoxel, Stack, Values
+from .stack import Page, RecordedVoxel, Stack, Values
 
 _RESOLUTION_UNITS = {2: 0.0254, 3: 1e-2, 4: 1e-3, 5: 1e-6}
 _MICRONS = ("micron", "microns", "\\u00b5m")
 _FINEST_PRINT = 0.0254 / 601
 """Programs write 72 to 600 dots per inch into any picture, whatever it shows."""
+_MOST_CHANNELS = 4
+"""More are slices: tifffile calls the pages of any stack channels, unless it is told otherwise."""
 
 
 def tiff_stack(tiff: tifffile.TiffFile, *, is_slice: bool = False) -> Stack:
@@ -23,12 +26,13 @@ def tiff_stack(tiff: tifffile.TiffFile, *, is_slice: bool = False) -> Stack:
     every = [page.aspage() for page in tiff.pages]
     pages = [page for page in every if not (page.is_reduced or page.is_mask)] or every
     first = pages[0]
-    if first.axes not in ("YX", "YXS"):
+    is_planar = first.axes == "SYX" and first.photometric == tifffile.PHOTOMETRIC.RGB
+    if first.axes not in ("YX", "YXS") and not is_planar:
         raise _several_channels(first.axes, first.shape)
     # A stack that was written page by page has a series for each.
     count = len(pages) if is_slice else max(_described_pages(tiff), len(pages))
 
-    def read(index: int) -> Values:
+    def read(index: int) -> Page:
         if count > len(pages):  # ImageJ describes only the first page of a large stack
             whole = tifffile.memmap(tiff.filehandle.path, mode="r")
             values = np.asarray(whole.reshape(-1, *first.shape)[index])
@@ -36,9 +40,36 @@ def tiff_stack(tiff: tifffile.TiffFile, *, is_slice: bool = False) -> Stack:
             raise InputError(f"has pages of different sizes, first at page {index}")
         else:
             values = pages[index].asarray()
-        return values
+        return Page(np.moveaxis(values, 0, -1) if is_planar else values)
 
-    return Stack((count, first.imagelength, first.imagewidth), read, _voxel(tiff, first))
+    shape = (count, first.imagelength, first.imagewidth)
+    doubts = () if is_slice else _of_channels(tiff, count)
+    return Stack(shape, read, _voxel(tiff, first), doubts, _brightness(first))
+
+
+def _of_channels(tiff: tifffile.TiffFile, pages: int) -> tuple[str, ...]:
+    """A thin stack is easily saved as channels or colours, so neither label can be trusted."""
+    series = tiff.series[0]
+    if 1 < series.sizes.get("channel", 1) <= _MOST_CHANNELS:
+        return (
+            f"calls its {pages} pages channels, but they are read as slices. If they are "
+            "channels, save one of them as a picture",
+        )
+    if series.axes == "SYX" and tiff.is_shaped:
+        return (
+            f"has {series.shape[0]} planes of colour, which are read as one picture. If they are "
+            'slices, save them with photometric="minisblack"',
+        )
+    return ()
+
+
+def _brightness(page: tifffile.TiffPage) -> Callable[[Values], Values] | None:
+    if page.photometric in (tifffile.PHOTOMETRIC.MINISWHITE, tifffile.PHOTOMETRIC.SEPARATED):
+        return lambda values: -values.astype(float)
+    if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None:
+        shades = page.colormap.mean(axis=0)
+        return lambda values: np.asarray(shades.take(values.astype(int), mode="clip"))
+    return None
 
 
 def _described_pages(tiff: tifffile.TiffFile) -> int:

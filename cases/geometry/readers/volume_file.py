@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...shapes import Image
-from .stack import Stack, Values
+from .stack import Page, Stack, Values
 
 RAW_SUFFIXES = (".raw", ".vol", ".bin", ".dat", ".img")
 
@@ -54,7 +54,7 @@ def raw_stack(path: Path, image: Image) -> Stack:
 
 def _stack(values: Values) -> Stack:
     pages, rows, columns = values.shape
-    return Stack((pages, rows, columns), lambda page: np.asarray(values[page]))
+    return Stack((pages, rows, columns), lambda page: Page(np.asarray(values[page])))
 
 
 def _named_size(name: str) -> tuple[int, ...]:
