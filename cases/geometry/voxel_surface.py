@@ -25,7 +25,7 @@ def voxel_surface(
     distinct, quads = np.unique(numbers, return_inverse=True)
     index = np.column_stack(np.unravel_index(distinct, lattice))
     voxel = np.divide(size, solid.shape)
-    points: Array = index * voxel - np.divide(size, 2)
+    points = np.asarray(index * voxel - np.divide(size, 2), dtype=float)
     if distance:
         moving = np.unique(quads[np.concatenate(on_wall)])
         free = (index[moving] > 0) & (index[moving] < solid.shape)
