@@ -46,7 +46,7 @@ def _steady(case: Case, law: PoreLaw, reynolds: float, share: float) -> Case:
     def excess(log_pressure: float) -> float:
         pressure = math.exp(log_pressure)
         mass_flux = law.steady_flux(pressure, temperature, pressure * (1 - share))
-        return law.reynolds(mass_flux, temperature) - reynolds
+        return float(law.reynolds(mass_flux, temperature)) - reynolds
 
     pressure = rounded(math.exp(brentq(excess, -20, 40)))
     return in_rig(case, pressure, rounded(pressure * share))
@@ -62,7 +62,7 @@ def _start_up(case: Case, law: PoreLaw, reynolds: float, acoustic_reynolds: floa
     mass_flux = law.porosity * density * sound * reynolds / acoustic_reynolds
 
     def excess(drop: float) -> float:
-        return law.steady_flux(pressure, temperature, pressure - drop) - mass_flux
+        return float(law.steady_flux(pressure, temperature, pressure - drop) - mass_flux)
 
     half = pressure / 2
     drop = brentq(excess, 1e-9 * half, half) if excess(half) > 0 else half

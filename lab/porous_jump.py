@@ -47,7 +47,8 @@ def _not_negative(terms: Array) -> Array:
     """The weights of the two columns whose sum is nearest to 1. SciPy is slow to import."""
     both: Array = np.linalg.lstsq(terms, np.ones(len(terms)))[0]
     alone = np.diag(terms.sum(axis=0) / (terms**2).sum(axis=0))
-    return both if both.min() >= 0 else min(alone, key=lambda w: ((terms @ w - 1) ** 2).sum())
+    better: Array = alone[((terms @ alone - 1) ** 2).sum(axis=0).argmin()]
+    return both if both.min() >= 0 else better
 
 
 def jump_flux(

@@ -66,13 +66,13 @@ class PoreLaw:
                 "pressures and the temperature are absolute: they must be finite and positive, "
                 "though one pressure may be 0"
             )
-        states = _numbers(high, warmth, low)
+        high, warmth, low = _numbers(high, warmth, low)
         if self.porosity == 0:
-            return 0.0 * states[0]
+            return 0.0 * high
         pore, gas = self.pore, self.fluid
         flux = falling_root(
-            lambda guess: pore_loss.flux_surplus(guess, *states, pore, gas),
-            pore_loss.sonic_flux(states[0], states[1], gas),
+            lambda guess: pore_loss.flux_surplus(guess, high, warmth, low, pore, gas),
+            pore_loss.sonic_flux(high, warmth, gas),
         )
         return _numbers(np.sign(first - second) * flux)[0]
 

@@ -42,7 +42,7 @@ class _Tracer:
         for _ in range(_MOST_BOUNCES):
             flights += place.shape[1] + 200  # as NumPy's own time counts too
             place, direction = self._fly(place, direction, random)
-            passed += np.count_nonzero(place[0] >= self._half[0])
+            passed += int(np.count_nonzero(place[0] >= self._half[0]))
             inside = np.flatnonzero(
                 (np.abs(place[0]) < self._half[0]) | (place[0] * direction[0] < 0)
             )
