@@ -14,6 +14,9 @@ from .series import Reading, Series
 _LISTED = 12
 _QUOTED_CHARACTERS = 40
 _SPECIMENS_DIFFER_BY = 1.6
+_AIR_DENSITY, _SPEED_OF_SOUND = 1.2, 343.0
+# Of Bernoulli's speed in room air, which a thin gas or an open net can pass
+_FASTEST_SHARE = 3.0
 
 
 def account(
@@ -109,6 +112,46 @@ def doubts(series: Sequence[Series], readings: Sequence[Reading]) -> Iterator[st
             f"{_rows(row.line for row in rows)}{_quoted(rows)}: used as data, though like a "
             "statistic of the other rows; delete any that is one"
         )
+    if rows := [entry.row for one in series for entry in one.rows.unnumbered if entry in taken]:
+        yield (
+            f"{_rows(row.line for row in rows)}{_quoted(rows)}: used as data, though not numbered "
+            "like the specimens; delete any that is no reading"
+        )
+    for one in dict.fromkeys(reading.series for reading in readings):
+        yield from one.doubts
+        yield from _overflow(one)
+    yield from _impossible_speeds(readings)
+    yield from _unlike_repeats(readings)
+
+
+def _overflow(series: Series) -> Iterator[str]:
+    """A number just past the last heading may have been pushed there."""
+    assert series.layout
+    past = max(row.filled[-1] for row in series.table.headings) + 1
+    if all(column.place < past for column in series.layout.used):
+        rows = (entry.row for entry in series.rows.data)
+        if lines := [row.line for row in rows if isinstance(row.at(past), Number)]:
+            yield (
+                f"{_rows(lines)}: the number in column {past + 1} has no heading and was left; "
+                "does each heading stand over its own column?"
+            )
+
+
+def _impossible_speeds(readings: Sequence[Reading]) -> Iterator[str]:
+    pressure = np.array([reading.pressure for reading in readings])
+    velocity = np.array([reading.velocity for reading in readings])
+    fastest = np.minimum(_FASTEST_SHARE * np.sqrt(2 * pressure / _AIR_DENSITY), _SPEED_OF_SOUND)
+    if fast := [
+        readings[n] for n in np.flatnonzero((velocity > fastest) & (pressure > 0)).tolist()
+    ]:
+        yield (
+            f"{_rows(reading.entry.row.line for reading in fast)}: {fast[0].velocity:,.4g} m/s at "
+            f"{fast[0].pressure:g} Pa is too fast for room air, even through an open hole; "
+            "check the units, the decimal marks and the columns"
+        )
+
+
+def _unlike_repeats(readings: Sequence[Reading]) -> Iterator[str]:
     levels = defaultdict(list)
     for reading in readings:
         levels[reading.pressure].append(reading)

@@ -78,6 +78,7 @@ def typed_cell(text: str) -> Cell:
 @lru_cache(maxsize=4096)
 def _tidied(text: str) -> Cell:
     if not text.isascii():
+        text = re.sub("(?=[¼-¾⅐-⅞])", " ", text)  # or 2½ would become 21/2
         text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", text))
     text = " ".join(text.replace("\u2212", "-").split())
     return parse_number(text) or text

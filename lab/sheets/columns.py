@@ -98,6 +98,8 @@ def with_units_from_cells(columns: Sequence[Column], rows: Sequence[Row]) -> lis
     for column in columns:
         cells = [cell for row in rows if (cell := row.at(column.place))]
         if number := next((cell for cell in cells if isinstance(cell, Number)), None):
+            if number.spread:  # "Mean ± SD" heads the means
+                column = column._replace(name=words.PLUS_MINUS.split(column.name)[0].strip())
             own = number.unit and not column.unit
             numeric[column.place] = (
                 column._replace(unit=number.unit, unit_in_cells=True) if own else column

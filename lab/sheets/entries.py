@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ...kernels import Array
 from . import words
 from .cells import UNSTORED_FORMULA, Cell, Row, is_empty, is_fault
 from .columns import Column, missing_unit
-from .conditions import is_condition, pressures_in
+from .conditions import is_condition, is_lone_pressure, pressures_in
 from .layout import Layout
 from .numbers import Number
 from .split_numbers import SplitNumbers
@@ -68,7 +68,10 @@ def _plain_values(
             return np.full(len(table.rows), -1.0)
         units = (unit,) if column.unit_in_cells else (None, unit)
         cells = table.cells(column)
-        digits = [c.digits if isinstance(c, Number) and c.unit in units else -1.0 for c in cells]
+        digits = [
+            c.digits if isinstance(c, Number) and c.unit in units and not c.spread else -1.0
+            for c in cells
+        ]
         return np.asarray(np.multiply(layout.notation.read_all(digits), unit.in_si))
 
     try:
@@ -108,6 +111,8 @@ class _Reader:
         return is_set_off and all(words.SETTING.search(str(row.at(p))) for p in self._places)
 
     def is_note(self, row: Row, last_data: Row, is_below_data: bool) -> bool:
+        if not self._layout.pressure and is_lone_pressure(row):
+            return True
         cells, label = [row.at(place) for place in self._places], row.label
         if all(isinstance(cell, Number) for cell in cells):
             return not self._layout.pressure and self.is_setting(row, last_data)
@@ -134,7 +139,7 @@ class _Reader:
         """Is it "Area, 20", or a specimen with a name like that? Its unit or its value tells."""
         label = row.label
         if not isinstance(label, str):
-            return False
+            return is_lone_pressure(row)
         if is_condition(row):
             if any(pressures_in(row.text)) or re.search(r"[:(\[]", label):
                 return True
@@ -147,24 +152,34 @@ class _Reader:
         layout = self._layout
         entry = Entry(row, note, math.nan, [], [], problem)
         if layout.pressure and row.at(layout.pressure.place):
-            entry.pressure, _ = self._read(entry, layout.pressure, ("pressure",))
+            entry.pressure, _ = self._read(
+                entry, layout.pressure, row.at(layout.pressure.place), ("pressure",)
+            )
         is_blank = [is_empty(row.at(column.place)) for column in layout.velocities]
         for column, spread, blank in zip(
             layout.velocities, layout.uncertainties, is_blank, strict=True
         ):
             velocity = uncertainty = math.nan
+            cell = row.at(column.place)
             if not blank or all(is_blank):
-                velocity, _ = self._read(entry, column, ("velocity",))
+                velocity, _ = self._read(entry, column, cell, ("velocity",))
             if spread and not is_empty(row.at(spread.place)):
-                uncertainty, dimension = self._read(entry, spread, ("velocity", "share"))
-                uncertainty *= velocity if dimension == "share" else 1.0
+                uncertainty = self._uncertainty(entry, spread, row.at(spread.place), velocity)
+            elif isinstance(cell, Number) and cell.spread:
+                own = replace(cell.spread, unit=cell.spread.unit or cell.unit)
+                uncertainty = self._uncertainty(entry, column, own, velocity)
             entry.velocities.append(velocity)
             entry.uncertainties.append(uncertainty)
         return entry
 
-    def _read(self, entry: Entry, column: Column, dimensions: Sequence[str]) -> tuple[float, str]:
+    def _uncertainty(self, entry: Entry, column: Column, cell: Cell, velocity: float) -> float:
+        value, dimension = self._read(entry, column, cell, ("velocity", "share"))
+        return value * velocity if dimension == "share" else value
+
+    def _read(
+        self, entry: Entry, column: Column, cell: Cell, dimensions: Sequence[str]
+    ) -> tuple[float, str]:
         """A value in SI and its dimension; or NaN, and the entry has a problem."""
-        cell = entry.row.at(column.place)
         try:
             number = self._number(cell)
             unit = (isinstance(cell, Number) and cell.unit) or self._unit(entry.row, column)

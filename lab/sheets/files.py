@@ -9,8 +9,8 @@ from itertools import islice
 from pathlib import Path
 
 from ...cases.errors import InputError
-from ...cases.text import read_text
-from . import ods, xls, xlsx
+from ...cases.text import UNKNOWN_CHARACTER, read_text
+from . import excel, ods, words
 from .cells import MAX_BYTES, MAX_COLUMNS, MAX_UNPACKED_BYTES, Page, Row, filled_rows, typed_cell
 from .tables import find_tables
 
@@ -18,6 +18,10 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DELIMITERS = ("\t", ";", ",", "|")
 _NO_DELIMITER = "\0"
 _TRIAL_LINES = 400
+_TRIAL_BYTES = 20_000
+# Of scripts whose words are lost whole with their code page; a Latin word loses a letter or two
+_CODE_PAGES = ("cp1251", "cp866", "cp932", "gbk", "cp949")
+_PASCALS = re.compile(r"\bк?Па\b")
 
 
 def read_pages(path: Path) -> list[Page]:
@@ -30,9 +34,9 @@ def read_pages(path: Path) -> list[Page]:
     if size > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES:,} bytes")
     if signature not in (_ZIP, _OLD_EXCEL):
-        return [_text_page(read_text(path, MAX_BYTES))]
+        return [_text_page(_text(path))]
     try:
-        return _unzipped_pages(path) if signature == _ZIP else xls.read_pages(path)
+        return _unzipped_pages(path) if signature == _ZIP else excel.read_xls(path)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook has no one error
@@ -44,9 +48,29 @@ def _unzipped_pages(path: Path) -> list[Page]:
     with zipfile.ZipFile(path) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(f"unpacks to more than the limit of {MAX_UNPACKED_BYTES:,} bytes")
-        reader = ods if ods.CONTENT in archive.namelist() else xlsx
-        pages: list[Page] = reader.read_pages(archive)
-        return pages
+        is_ods = ods.CONTENT in archive.namelist()
+        return ods.read_pages(archive) if is_ods else excel.read_xlsx(archive)
+
+
+def _text(path: Path) -> str:
+    """An unstated code page is the one, if any, that spells most of the testers' words."""
+    text = read_text(path, MAX_BYTES)
+    if UNKNOWN_CHARACTER not in text:
+        return text
+    data = path.read_bytes()
+    counts = {
+        page: _known_letters(data[:_TRIAL_BYTES].decode(page, "replace")) for page in _CODE_PAGES
+    }
+    best = max(counts, key=counts.__getitem__)
+    if counts[best] < 2:
+        return text
+    return re.sub("\r+\n?", "\n", data.decode(best, "replace").rstrip("\x1a"))
+
+
+def _known_letters(text: str) -> int:
+    patterns = (words.PRESSURE, words.VELOCITY, words.SPECIMEN, words.MEAN, _PASCALS)
+    found = (match[0] for pattern in patterns for match in pattern.finditer(text))
+    return sum(len(word) for word in found if not any(map(str.isascii, word)))
 
 
 def _text_page(text: str) -> Page:

@@ -13,7 +13,7 @@ from . import words
 from .cells import Row, is_empty
 from .columns import Column, missing_unit
 from .numbers import Notation, Number
-from .tables import Table
+from .tables import Table, may_have_row_names
 
 _SAMPLE_ROWS = 50
 _SPECIMENS_AGREE_WITHIN = 3.0
@@ -32,8 +32,13 @@ class Layout(NamedTuple):
         return list(dict.fromkeys(filter(None, columns)))
 
 
-def lay_out(table: Table) -> Layout:
-    pressure = _pressure(_candidates(table, "pressure"))
+def lay_out(table: Table, *, with_pressure: bool = True) -> Layout:
+    if may_have_row_names(table):
+        raise InputError(
+            f"row {table.rows[0].line} has more cells than there are headings, and its first may "
+            "be a row's number; give each column a heading"
+        )
+    pressure = _pressure(_candidates(table, "pressure")) if with_pressure else None
     velocities = _candidates(table, "velocity")
     if pressure:  # the others are brought to a standard pressure
         velocities = [column for column in velocities if not column.pressure] or velocities
@@ -65,9 +70,11 @@ def _notation(table: Table, columns: Sequence[Column | None]) -> Notation:
     cells = map(table.cells, filter(None, columns))
     typed = (
         [
-            cell.digits
+            number.digits
             for cell in column
-            if isinstance(cell, Number) and isinstance(cell.digits, str)
+            if isinstance(cell, Number)
+            for number in (cell, cell.spread)
+            if number and isinstance(number.digits, str)
         ]
         for column in cells
     )
@@ -75,6 +82,7 @@ def _notation(table: Table, columns: Sequence[Column | None]) -> Notation:
 
 
 def _pressure(found: list[Column]) -> Column | None:
+    found = [column for column in found if not words.names_other_pressure(column.name)] or found
     found = [column for column in found if not words.INTENDED.search(column.name)] or found
     found = [column for column in found if words.ACROSS_CLOTH.search(column.name)] or found
     if len(found) > 1:
@@ -173,14 +181,30 @@ def _without_conversions(velocities: list[Column], sample: _Sample) -> list[Colu
 def _uncertainties(table: Table, velocities: list[Column]) -> list[Column | None]:
     """Each velocity's own, which follows it, or else one for all."""
     found = [c for c in _candidates(table, "uncertainty") if c.unit or not _is_beside_the_point(c)]
+    starts = [column.place for column in velocities]
+    own = [column for column in found if not _follows_another_quantity(column, table)]
+    # One at the end of the row may yet be the velocity's
+    found = own or [column for column in found if column.place > starts[0]]
     found.sort(
         key=lambda c: (not words.UNCERTAINTY.search(c.name), bool(words.VARIATION.search(c.name)))
     )
-    starts = [column.place for column in velocities]
+    if len(starts) == 1 < len(found) and found[0].heading == found[1].heading:
+        raise InputError(
+            f"{found[0]} and {found[1]} both look like the velocity's uncertainty; keep one of them"
+        )
     if not any(starts[0] < column.place < starts[-1] for column in found):
         return [found[0] if found else None] * len(velocities)
     spans = zip(starts, [*starts[1:], np.inf], strict=True)
     return [next((c for c in found if start < c.place < end), None) for start, end in spans]
+
+
+def _follows_another_quantity(column: Column, table: Table) -> bool:
+    """Like "Error (%)" after "Pressure (Pa)" or "Thickness (mm)"."""
+    if words.VELOCITY.search(column.name) or (column.unit and column.unit.dimension == "velocity"):
+        return False
+    before = (c for c in table.columns if c.place < column.place and c.role != "uncertainty")
+    quantities = [c for c in before if c.unit or re.search(r"[(\[]", c.name)]
+    return any(not c.unit or c.unit.dimension != "velocity" for c in quantities[-1:])
 
 
 def _is_beside_the_point(column: Column) -> bool:

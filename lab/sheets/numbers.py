@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...cases.errors import InputError
 from .units import Unit, find_unit
+from .words import PLUS_MINUS
 
 _NUMBER = re.compile(r"([-+±]?)\s?([.,]?\d[\d.,' ’]*(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
 _FORMS = {
@@ -24,13 +25,26 @@ class Number:
     text: str
     digits: str | float
     unit: Unit | None = None
+    spread: "Number | None" = None
+    """The 0.01 of "0.45 ± 0.01"."""
 
     def __str__(self) -> str:
         return self.text
 
 
 def parse_number(text: str) -> Number | None:
-    """The number that `text` is, with or without a unit."""
+    """The number that `text` is, with or without a unit and a spread."""
+    parts = PLUS_MINUS.split(text)
+    if len(parts) != 2 or not parts[0]:
+        return _single_number(text)
+    value, spread = (_single_number(re.sub("[()]", "", part).strip()) for part in parts)
+    if not (value and spread):
+        return None
+    shared = spread.unit if spread.unit and spread.unit.dimension != "share" else None
+    return Number(text, value.digits, value.unit or shared, spread)
+
+
+def _single_number(text: str) -> Number | None:
     found = _NUMBER.fullmatch(text)
     if not found:
         return None

@@ -1,16 +1,19 @@
 """A table's readings: one for each velocity in each row of data, with its pressure drop."""
 
 import math
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 from ...cases.errors import InputError
+from . import words
 from .cells import Row
 from .columns import Column
-from .conditions import pressure_in_notes
+from .conditions import ROOM_PRESSURE, Claim, NotedPressure, pressure_in_notes, require_one_pressure
 from .entries import Entry, read_entries
 from .layout import Layout, lay_out
 from .summary_rows import Sorted, sort_rows
@@ -23,10 +26,11 @@ class Series:
 
     table: Table
     layout: Layout | None = None
-    rows: Sorted = field(default_factory=lambda: Sorted([], [], []))
+    rows: Sorted = field(default_factory=lambda: Sorted([], [], [], []))
     notes: list[Row] = field(default_factory=list)
     pressure_lines: set[int] = field(default_factory=set)
     """The notes that gave a pressure."""
+    doubts: list[str] = field(default_factory=list)
     problem: str | None = None
 
     @property
@@ -43,6 +47,7 @@ class Reading(NamedTuple):
     uncertainty: float
 
 
+_HELD_WITHIN = 0.05
 _NO_PRESSURE = (
     'gives no pressure drop; add a column like "pressure drop (Pa)", or a line like '
     '"Test pressure: 200 Pa" above the table'
@@ -62,16 +67,11 @@ def _read_series(
     series = Series(table)
     try:
         layout = lay_out(table)
-        entries, series.notes = read_entries(table, layout)
-        if not entries:
-            raise InputError("has no rows of data")
-        if not layout.pressure and not all(column.pressure for column in layout.velocities):
-            _take_pressures_from_notes(series, layout, entries, page_notes)
-        alike = earlier[tuple(layout.used)]
-        series.rows = sort_rows(entries, table, layout, alike)
-        alike += series.rows.data
-        if not alike:
-            raise InputError(entries[0].problem or "has no rows of data")
+        _read_rows(series, layout, page_notes, earlier[tuple(layout.used)])
+        if layout.pressure and not _column_is_the_drop(series, layout, layout.pressure, page_notes):
+            layout = lay_out(table, with_pressure=False)
+            _read_rows(series, layout, page_notes, earlier[tuple(layout.used)])
+        earlier[tuple(layout.used)] += series.rows.data
         if layout.pressure:
             _fill_pressures_down(series.rows.data, layout.pressure)
         readings = list(_readings(series, layout))
@@ -83,26 +83,82 @@ def _read_series(
     return series, readings
 
 
+def _read_rows(series: Series, layout: Layout, page_notes: list[Row], earlier: list[Entry]) -> None:
+    entries, series.notes = read_entries(series.table, layout)
+    if not entries:
+        raise InputError("has no rows of data")
+    if not layout.pressure and not all(column.pressure for column in layout.velocities):
+        _take_pressures_from_notes(series, layout, entries, page_notes)
+    series.rows = sort_rows(entries, series.table, layout, earlier)
+    if not (earlier or series.rows.data):
+        raise InputError(entries[0].problem or "has no rows of data")
+
+
+def _noted(series: Series, layout: Layout, notes: list[Row]) -> NotedPressure | None:
+    return pressure_in_notes(notes[-NOTE_ROWS:], series.table.page.delimiter, layout.notation)
+
+
+def _column_is_the_drop(
+    series: Series, layout: Layout, column: Column, page_notes: list[Row]
+) -> bool:
+    """Weighs a column of pressures against one in a heading or a note, and records any doubt."""
+    values = [entry.pressure for entry in series.rows.data if not math.isnan(entry.pressure)]
+    if not values:
+        return True
+    low, high = min(values), max(values)
+    is_named_drop = words.DROP.search(column.name)
+    is_room = low >= ROOM_PRESSURE and not is_named_drop
+    is_other = is_room or words.names_other_pressure(column.name)
+    if is_other and all(velocity.pressure for velocity in layout.velocities):
+        return False
+    noted = None
+    with suppress(InputError):  # notes of several pressures describe the column
+        noted = _noted(series, layout, series.table.notes + series.notes)
+        noted = noted or (_noted(series, layout, page_notes) if is_other else None)
+    if not noted or noted.claim < (Claim.UNSAID if is_room else Claim.PLAIN):
+        if is_other:
+            series.doubts.append(f"{column} was used as the drop across the cloth; is it that?")
+        return True
+    if low * (1 - _HELD_WITHIN) <= noted.pascals <= high * (1 + _HELD_WITHIN):
+        return True
+    if is_other:
+        return False
+    conflict = f"row {noted.line} gives a pressure of {noted.pascals:g} Pa, unlike {column}"
+    if high <= low * (1 + _HELD_WITHIN) and not is_named_drop:
+        raise InputError(f"{conflict}; keep the one that is the drop across the cloth")
+    series.doubts.append(f"{conflict}, which was used")
+    return True
+
+
 def _take_pressures_from_notes(
     series: Series, layout: Layout, entries: list[Entry], page_notes: list[Row]
 ) -> None:
-    """A note holds for the rows below it. A table with none above may have one at its foot."""
-
-    def stated(notes: list[Row]) -> tuple[float, int] | None:
-        return pressure_in_notes(notes[-NOTE_ROWS:], series.table.page.delimiter, layout.notation)
-
-    within = [found for note in series.notes if (found := stated([note]))]
-    opening = [found for found in within if found[1] < entries[0].row.line]
-    current = opening[-1] if opening else stated(series.table.notes)
-    current = current or (within[0] if len(within) == 1 else stated(page_notes))
-    if not current:
+    """A note holds for the rows below it; or for those above it, if the first row has none."""
+    every = (_noted(series, layout, [note]) for note in series.notes)
+    within = [noted for noted in every if noted and noted.claim > Claim.OTHER]
+    first, last = entries[0].row.line, entries[-1].row.line
+    opening = [noted for noted in within if noted.line < first]
+    closing = [note for note in series.notes if note.line > last]
+    above = opening[-1] if opening else _noted(series, layout, series.table.notes)
+    between = [noted for noted in within if first < noted.line < last]
+    if above and above.claim > Claim.OTHER:
+        parts = [above, *between]
+        below = [n for n in within if n.line > last and n.claim == Claim.PLAIN]
+        require_one_pressure([parts[-1], *below])
+    elif foot := (_noted(series, layout, closing) if within and within[-1].line > last else None):
+        parts = [*between, foot]
+    elif only := (between[0] if len(between) == 1 else above or _noted(series, layout, page_notes)):
+        parts = [only, *between]
+    else:
         raise InputError(_NO_PRESSURE)
-    within.reverse()
+    lines = [noted.line for noted in between]
     for entry in entries:
-        while within and within[-1][1] < entry.row.line:
-            current = within.pop()
-        entry.pressure, line = current
+        entry.pressure, line, _ = parts[bisect(lines, entry.row.line)]
         series.pressure_lines.add(line)
+    if parts[0].claim == Claim.OTHER:
+        series.doubts.append(
+            f"row {parts[0].line} was used as the drop across the cloth; is it that?"
+        )
 
 
 def _fill_pressures_down(data: list[Entry], column: Column) -> None:
@@ -126,7 +182,7 @@ def _readings(series: Series, layout: Layout) -> Iterator[Reading]:
     for entry in series.rows.data:
         columns = zip(layout.velocities, own, entry.velocities, entry.uncertainties, strict=True)
         for column, stated, velocity, uncertainty in columns:
-            if layout.pressure and stated and abs(entry.pressure - stated) > 0.05 * stated:
+            if layout.pressure and stated and abs(entry.pressure - stated) > _HELD_WITHIN * stated:
                 entry.problem = (
                     f"row {entry.row.line} has a pressure of {entry.pressure:g} Pa, but {column} "
                     "names another; keep one of them"

@@ -49,8 +49,8 @@ class SplitNumbers:
                 )
         if overflows:
             return (
-                f"row {row.line} has more cells than there are headings; if a number has a comma, "
-                "write it with a decimal point and no separator of thousands"
+                f"row {row.line} has more cells than there are headings; give each column one, and "
+                "write numbers with a decimal point and no separator of thousands"
             )
         return None
 

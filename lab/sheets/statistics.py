@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
 
 from .entries import Entry
 from .layout import Layout
@@ -37,21 +40,32 @@ def statistics_matching(entry: Entry, pool: Sequence[Entry], layout: Layout) -> 
     return found & _matching(entry.pressure, pressures, layout.pressure.unit.in_si)
 
 
+def is_quartile(entry: Entry, pool: Sequence[Entry], layout: Layout) -> bool:
+    """By any of the conventions of spreadsheets and textbooks."""
+    unit, value = layout.velocities[0].unit, entry.velocities[0]
+    values = [other.velocities[0] for other in pool if not math.isnan(other.velocities[0])]
+    if len(values) < 3 or not unit or math.isnan(value):
+        return False
+    methods: tuple[Literal["linear", "weibull", "hazen"], ...] = ("linear", "weibull", "hazen")
+    quartiles = np.ravel([np.percentile(values, [25, 50, 75], method=one) for one in methods])
+    return any(_rounds_to(exact / unit.in_si, value / unit.in_si, "median") for exact in quartiles)
+
+
 def is_same_pressure(first: float, second: float) -> bool:
     """A missing pressure differs from none."""
     return not abs(first - second) > SAME_PRESSURE_WITHIN * second
 
 
 def _matching(value: float, values: Sequence[float], scale: float) -> set[str]:
-    shown = value / scale
-    last_digit = 10.0 ** -len(f"{shown:.10f}".rstrip("0").partition(".")[2])
     known = _statistics(sorted([one / scale for one in values if not math.isnan(one)]))
-    return {
-        name
-        for name, exact in known.items()
-        if abs(shown - exact)
-        <= min(0.51 * last_digit, _WIDEST_ROUNDING[name] * exact) + 1e-9 * exact
-    }
+    return {name for name, exact in known.items() if _rounds_to(exact, value / scale, name)}
+
+
+def _rounds_to(exact: float, shown: float, name: str) -> bool:
+    miss = abs(shown - exact) - 1e-9 * exact
+    if not miss <= _WIDEST_ROUNDING[name] * exact:
+        return False
+    return bool(miss <= 0.51 * 10.0 ** -len(f"{shown:.10f}".rstrip("0").partition(".")[2]))
 
 
 def _statistics(ordered: Sequence[float]) -> dict[str, float]:

@@ -5,43 +5,24 @@ the mean of the first two. A row is a statistic when two of its name, its form a
 """
 
 import math
-import re
-from collections.abc import Iterator, Sequence
-from itertools import chain, takewhile
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
-import numpy as np
-
 from . import words
-from .cells import Cell
+from .clues import FOOTER_ROWS, Above, Clues, Survey, statistic_label
 from .entries import Entry
 from .layout import Layout
-from .numbers import Number
-from .statistics import (
-    EXTREMES,
-    MEANS,
-    SAME_PRESSURE_WITHIN,
-    SPREADS,
-    TALLIES,
-    is_same_pressure,
-    statistics_matching,
-)
+from .statistics import EXTREMES, MEANS, SPREADS, TALLIES, is_quartile, is_same_pressure
 from .tables import Table
 
-_EXPECTED = {"mean": MEANS, "extreme": EXTREMES, "spread": SPREADS | TALLIES, "limit": set()}
-# "S1" and a date are codes, but "95 %" and "(n=3)" belong to statistics
-_CODE = re.compile(r"[^\d=%]*\d[^=%]*")
-_FOOTER_ROWS = 12
-# Above the footer, a row is held against this many rows at most, which keeps long logs quick
-_NEAR_ROWS = 100
-_MOST_EARLIER_ROWS = 1000
-_SPECIMENS_DIFFER_BY = 2.0
+_EXPECTED = {"mean": MEANS, "extreme": EXTREMES, "spread": SPREADS | TALLIES}
 
 
-class _Label(NamedTuple):
-    place: int
-    text: str
-    kind: str
+class Verdict(Enum):
+    DATA = auto()
+    DOUBTFUL = auto()
+    STATISTIC = auto()
 
 
 class Sorted(NamedTuple):
@@ -49,250 +30,102 @@ class Sorted(NamedTuple):
     statistics: list[Entry]
     doubtful: list[Entry]
     """Data, though named or valued like a statistic."""
+    unnumbered: list[Entry]
+    """Other data, whose labels break the specimens' numbering."""
 
 
 def sort_rows(
     entries: Sequence[Entry], table: Table, layout: Layout, earlier: list[Entry]
 ) -> Sorted:
     """`earlier` has the data under the same headings above, as before a page break."""
-    return _Sorter(entries, table, layout, earlier).sort()
+    survey, above = Survey(entries, table, layout, earlier), Above()
+    found = Sorted(above.data, [], [], [])
+    for index, entry in enumerate(entries):
+        row = Clues(survey, above, index)
+        verdict = _verdict(row)
+        above.ends_in_statistic = verdict is Verdict.STATISTIC
+        if above.ends_in_statistic:
+            found.statistics.append(entry)
+            continue
+        if verdict is Verdict.DOUBTFUL:
+            found.doubtful.append(entry)
+        elif row.breaks_numbering:
+            found.unnumbered.append(entry)
+        if row.follows_statistic:
+            above.run_start = len(above.data)
+        if row.label and row.kind != "mean":
+            above.labels.add(row.label)
+        above.data.append(entry)
+        above.forms.add(row.form)
+    return found
 
 
-class _Sorter:
-    def __init__(
-        self, entries: Sequence[Entry], table: Table, layout: Layout, earlier: list[Entry]
-    ) -> None:
-        self._entries, self._layout, self._earlier = entries, layout, earlier
-        used = {column.place for column in layout.used}
-        units = {column.unit_place for column in layout.used}
-        self._label_places = [
-            column.place
-            for column in table.columns
-            if column.place not in used | units and not words.REMARK.search(column.name)
-        ]
-        self._first_used = min(used)
-        self._labels = [_statistic_label(entry) for entry in entries]
-        self._entry_forms = self._all_forms()
-        self._jumps = _jumps(entries)
-        self._found = Sorted([], [], [])
-        self._run_start = 0
-        self._forms: set[tuple[str, ...]] = set()
-        self._after_statistic = False
+def _verdict(row: Clues) -> Verdict:
+    """That of the first rule that holds. Data with a statistic's name are doubtful."""
+    is_named = row.label and row.label not in row.above.labels
+    rules = _RULES_FOR_NAMED_ROWS if is_named else _RULES_FOR_OTHER_ROWS
+    verdict = Verdict.DATA
+    for holds, then in rules:
+        if holds(row):
+            verdict = then
+            break
+    if verdict is Verdict.DATA and row.label and len(row.label.text) > 1:
+        return Verdict.DOUBTFUL
+    return verdict
 
-    def sort(self) -> Sorted:
-        data, statistics, doubtful = self._found
-        names_of_data: set[_Label] = set()
-        for index, entry in enumerate(self._entries):
-            form, label = self._entry_forms[index], self._labels[index]
-            if label and label not in names_of_data:
-                is_statistic = self._is_named_statistic(index, label)
-            else:
-                is_statistic = self._is_statistic(index, form)
-            if is_statistic:
-                statistics.append(entry)
-            else:
-                if label and len(label.text) > 1:
-                    doubtful.append(entry)
-                if label and label.kind != "mean":  # such as an operator called Max
-                    names_of_data.add(label)
-                if self._after_statistic:
-                    self._run_start = len(data)
-                data.append(entry)
-                self._forms.add(form)
-            self._after_statistic = is_statistic
-        return self._found
 
-    def _is_named_statistic(self, index: int, label: _Label) -> bool:
-        """It has a statistic's name. Are its values those of a measurement all the same?"""
-        entry, kind, data = self._entries[index], label.kind, self._found.data
-        is_remark = entry.row.filled[0] < self._first_used < label.place
-        is_specimen = (is_remark or self._counts_on(entry)) and not self._after_statistic
-        if not _velocities(entry):
-            return not is_specimen
-        least = 1 if kind == "mean" else 2
-        pools = chain(self._pools(index), [] if data else [self._later(index)])
-        if any(self._matches(entry, [pool], least) & _EXPECTED[kind] for pool in pools):
-            return not (is_specimen and kind == "extreme")
-        if is_specimen:
-            return False
-        if not _has_pressure(entry, self._layout):
-            return True
-        peers, value = _peers(entry, data[-_NEAR_ROWS:] + self._later(index)), _velocities(entry)[0]
-        if kind == "limit":
-            return bool(peers) and label.place == entry.row.filled[0]
-        if kind == "spread":
-            return _is_far(entry, peers) if peers else self._after_statistic
-        if kind == "extreme":
-            return self._after_statistic and bool(peers)
-        # A mean may leave out a rejected specimen, or come from unrounded readings
-        is_among = len(peers) > 1 and min(peers) <= value <= max(peers)
-        plain = (
-            [other for other in pool if not _statistic_label(other)] for pool in self._pools(index)
-        )
-        return is_among or any(_is_about_mean(entry, pool) for pool in plain)
+# Rows with a statistic's name: are their values those of a measurement all the same?
 
-    def _is_statistic(self, index: int, form: tuple[str, ...]) -> bool:
-        """It has no name that is known. Do its form and its values give it away?"""
-        entry, data = self._entries[index], self._found.data
-        if not data:
-            return self._is_statistic_on_top(index, form)
-        if len(data) + len(self._earlier) < 2:
-            return False
-        is_odd = form not in self._forms
-        could_be_label = not self._label_places or ("word" in form and self._is_in_footer(index))
-        may_follow = self._after_statistic and (is_odd or could_be_label)
-        is_near_jump = self._jumps[index] or self._jumps[index + 1]
-        is_near_jump &= not self._after_statistic
-        if not (is_odd or may_follow or is_near_jump or self._is_in_footer(index)):
-            return False
-        jumps = _is_far(entry, _peers(entry, data[-1:]))
-        has_name = is_odd and self._has_new_name(entry)
-        if not has_name and not may_follow and self._counts_on(entry):
-            return False
-        pools = list(self._pools(index))
-        found = self._matches(entry, pools)
-        if may_follow:
-            is_whole = _velocities(entry) and _has_pressure(entry, self._layout)
-            return bool(found) or (has_name and (jumps or not is_whole))
-        if found & (SPREADS | TALLIES) and (jumps or has_name):
-            return True
-        if found & MEANS:
-            return is_odd or self._is_bare_mean(index, pools)
-        if "sum" in found:
-            following = self._entries[index + 1 : index + 4]
-            return is_odd or any(self._matches(other, pools) & MEANS for other in following)
-        return bool(found & EXTREMES and has_name)
 
-    def _is_statistic_on_top(self, index: int, form: tuple[str, ...]) -> bool:
-        """It may sum up the table above, or the rows below that have no word for a name."""
-        if "word" not in form or index > _FOOTER_ROWS:
-            return False
-        rows = zip(self._entries, self._entry_forms, strict=True)
-        below = [other for other, shapes in rows if shapes.count("word") < form.count("word")]
-        above = [self._earlier[-_MOST_EARLIER_ROWS:]] if len(self._entries) <= _FOOTER_ROWS else []
-        found = self._matches(self._entries[index], [below, *above])
-        return bool(found if self._after_statistic else found & (MEANS | {"deviation"}))
+def _has_no_value(row: Clues) -> bool:
+    return not row.velocities and not row.is_specimen
 
-    def _is_bare_mean(self, index: int, pools: list[list[Entry]]) -> bool:
-        """Nothing in its form sets it apart, so what stands around it must."""
-        entry, last = self._entries[index], self._found.data[-1]
-        following = self._entries[index + 1 : index + 4]
-        peers = _peers(entry, pools[0])
-        if 0 < len(peers) < len(pools[0]) and _velocities(entry)[0] in peers:
-            return False  # the middle of a straight line, measured again
-        if any(self._matches(other, pools) & {"deviation", "sum"} for other in following):
-            return True
-        if following:
-            return False
-        is_set_off = entry.row.line > last.row.line + 1
-        has_word = "word" in self._entry_forms[index]
-        if is_set_off or not peers or (has_word and len(pools[0]) > 2):
-            return True
-        if len(pools[0]) > 2:
-            self._found.doubtful.append(entry)
+
+def _equals_what_it_names(row: Clues) -> bool:
+    if row.kind == "extreme" and row.is_specimen:  # some specimen is always the greatest
         return False
+    pools = row.pools if row.above.data else [*row.pools, row.unnamed_below]
+    found = row.statistics(row.entry, pools, least=1 if row.kind == "mean" else 2)
+    return bool(found & _EXPECTED.get(row.kind, set()))
 
-    def _later(self, index: int) -> list[Entry]:
-        below = range(index + 1, min(index + _NEAR_ROWS, len(self._entries)))
-        return [self._entries[n] for n in below if not self._labels[n]]
 
-    def _is_in_footer(self, index: int) -> bool:
-        return index + _FOOTER_ROWS >= len(self._entries)
+def _is_specimen(row: Clues) -> bool:
+    return row.is_specimen
 
-    def _pools(self, index: int) -> Iterator[list[Entry]]:
-        """What a row may sum up: the data since the last statistic, at its pressure, or all."""
-        entry, data = self._entries[index], self._found.data
-        start = 0 if self._is_in_footer(index) else max(0, len(data) - _NEAR_ROWS)
-        run = data[max(start, self._run_start) :]
-        yield run
-        every = data[start:]
-        part = list(takewhile(lambda other: other.note is data[-1].note, reversed(run)))
-        level = [other for other in every if is_same_pressure(entry.pressure, other.pressure)]
-        yield from (pool for pool in (part, level, every) if len(pool) != len(run))
-        if self._earlier and self._is_in_footer(index):
-            yield self._earlier[-_MOST_EARLIER_ROWS:] + data
 
-    def _matches(self, entry: Entry, pools: list[list[Entry]], least: int = 2) -> set[str]:
-        found = (statistics_matching(entry, p, self._layout) for p in pools if len(p) >= least)
-        return set().union(*found)
+def _has_no_pressure(row: Clues) -> bool:
+    return not row.has_pressure
 
-    def _all_forms(self) -> list[tuple[str, ...]]:
-        """What each row's labels look like, and whether it has a pressure."""
-        rows = [entry.row for entry in self._entries]
-        shapes = ([_shape(row.at(place)) for row in rows] for place in self._label_places)
-        pressures = ["" if math.isnan(entry.pressure) else "number" for entry in self._entries]
-        return list(zip(*shapes, pressures, strict=True))
 
-    def _has_new_name(self, entry: Entry) -> bool:
-        """A word where the data have none: before the values, or in place of a number or code."""
-        last = self._found.data[-1].row
-        places = [
-            *self._label_places,
-            *([self._layout.pressure.place] if self._layout.pressure else []),
-        ]
-        return any(
-            _shape(entry.row.at(place)) == "word" != _shape(last.at(place))
-            and (place < self._first_used or bool(last.at(place)))
-            for place in places
-        )
+def _is_limit_on_repeats(row: Clues) -> bool:
+    is_first = row.label is not None and row.label.place == row.entry.row.filled[0]
+    return row.kind == "limit" and is_first and bool(row.peers)
 
-    def _counts_on(self, entry: Entry) -> bool:
-        """Is it specimen 4 after specimen 3?"""
-        for last in self._found.data[-1:]:
-            for place in self._label_places:
-                old, new = (
-                    re.fullmatch(r"(\D*)(\d{1,9})", str(e.row.at(place))) for e in (last, entry)
-                )
-                if old and new and (old[1], int(old[2]) + 1) == (new[1], int(new[2])):
-                    return True
+
+def _is_goal_set_apart(row: Clues) -> bool:
+    return row.kind in ("goal", "limit") and (
+        row.breaks_numbering or (row.follows_statistic and bool(row.peers))
+    )
+
+
+def _is_spread_set_apart(row: Clues) -> bool:
+    is_apart = row.is_far_from(row.peers) if row.peers else row.follows_statistic
+    return row.kind == "spread" and is_apart
+
+
+def _is_bound_after_statistic(row: Clues) -> bool:
+    """Like "Max", or "95 % CI, upper" where the specimens have numbers."""
+    is_bound = row.kind == "extreme" or (row.kind == "spread" and row.breaks_numbering)
+    return is_bound and row.follows_statistic and bool(row.peers)
+
+
+def _is_rough_mean(row: Clues) -> bool:
+    """A mean may leave out a rejected specimen, or come from unrounded readings."""
+    if row.kind != "mean":
         return False
-
-
-def _statistic_label(entry: Entry) -> _Label | None:
-    for place, cell in enumerate(entry.row.cells):
-        if cell and isinstance(cell, str) and (kind := words.statistic_named(cell)):
-            return _Label(place, cell, kind)
-    return None
-
-
-def _shape(cell: Cell) -> str:
-    if isinstance(cell, Number):
-        return "number"
-    if _CODE.fullmatch(cell):
-        return "code"
-    return "" if not cell else "letter" if len(cell) == 1 and cell.isascii() else "word"
-
-
-def _has_pressure(entry: Entry, layout: Layout) -> bool:
-    return not layout.pressure or not math.isnan(entry.pressure)
-
-
-def _velocities(entry: Entry) -> list[float]:
-    return [velocity for velocity in entry.velocities if not math.isnan(velocity)]
-
-
-def _peers(entry: Entry, others: Sequence[Entry]) -> list[float]:
-    """The velocities at its pressure."""
-    level = (other for other in others if is_same_pressure(entry.pressure, other.pressure))
-    return [velocity for other in level for velocity in _velocities(other)]
-
-
-def _is_far(entry: Entry, peers: Sequence[float]) -> bool:
-    """At one pressure, no specimen is so unlike the others."""
-    if not peers:
-        return False
-    low, high = min(peers) / _SPECIMENS_DIFFER_BY, max(peers) * _SPECIMENS_DIFFER_BY
-    return any(not low < value < high for value in _velocities(entry)[:1])
-
-
-def _jumps(entries: Sequence[Entry]) -> list[bool]:
-    """Whether each entry may be far from the one before, with one more for the end."""
-    pressures = np.array([entry.pressure for entry in entries])
-    velocities = np.fmax.reduce([entry.velocities for entry in entries], axis=1)
-    before, after = velocities[:-1], velocities[1:]
-    is_far = np.maximum(before, after) >= _SPECIMENS_DIFFER_BY * np.minimum(before, after)
-    is_level = ~(abs(np.diff(pressures)) > SAME_PRESSURE_WITHIN * pressures[:-1])
-    return [False, *(is_far & is_level).tolist(), False]
+    is_among = len(row.peers) > 1 and min(row.peers) <= row.velocities[0] <= max(row.peers)
+    plain = ([other for other in pool if not statistic_label(other)] for pool in row.pools)
+    return is_among or any(_is_about_mean(row.entry, pool) for pool in plain)
 
 
 def _is_about_mean(entry: Entry, pool: Sequence[Entry]) -> bool:
@@ -302,3 +135,117 @@ def _is_about_mean(entry: Entry, pool: Sequence[Entry]) -> bool:
     velocity = sum(other.velocities[0] for other in pool) / len(pool)
     is_near = math.isclose(entry.velocities[0], velocity, rel_tol=0.1)
     return is_near and is_same_pressure(entry.pressure, pressure)
+
+
+_Rules = Sequence[tuple[Callable[[Clues], bool], Verdict]]
+_RULES_FOR_NAMED_ROWS: _Rules = (
+    (_has_no_value, Verdict.STATISTIC),
+    (_equals_what_it_names, Verdict.STATISTIC),
+    (_is_specimen, Verdict.DATA),
+    (_has_no_pressure, Verdict.STATISTIC),
+    (_is_limit_on_repeats, Verdict.STATISTIC),
+    (_is_goal_set_apart, Verdict.STATISTIC),
+    (_is_spread_set_apart, Verdict.STATISTIC),
+    (_is_bound_after_statistic, Verdict.STATISTIC),
+    (_is_rough_mean, Verdict.STATISTIC),
+)
+
+# Rows with no name that is known: do their form and their values give them away?
+
+
+def _is_amid_its_like(row: Clues) -> bool:
+    jumps = row.survey.jumps[row.index] or row.survey.jumps[row.index + 1]
+    is_apart = row.may_continue_statistics if row.follows_statistic else jumps
+    return not (is_apart or row.is_odd or row.is_in_footer)
+
+
+def _sums_up_from_the_top(row: Clues) -> bool:
+    """It sums up the table above, or the rows below that have no word for a name."""
+    if row.above.data or "word" not in row.form or row.index > FOOTER_ROWS:
+        return False
+    survey = row.survey
+    rows = zip(survey.entries, survey.forms, strict=True)
+    below = [other for other, form in rows if form.count("word") < row.form.count("word")]
+    above = [survey.earlier] if len(survey.entries) <= FOOTER_ROWS else []
+    found = row.statistics(row.entry, [below, *above])
+    return bool(found if row.follows_statistic else found & (MEANS | {"deviation"}))
+
+
+def _has_too_little_above(row: Clues) -> bool:
+    return not row.above.data or len(row.above.data) + len(row.survey.earlier) < 2
+
+
+def _is_quartile(row: Clues) -> bool:
+    """Some reading often equals a quartile, so it takes two more signs."""
+    is_named = bool(words.QUARTILE.search(str(row.entry.row.label)))
+    return is_named + row.breaks_numbering + row.follows_statistic >= 2 and any(
+        is_quartile(row.entry, pool, row.survey.layout) for pool in row.pools
+    )
+
+
+def _continues_statistics(row: Clues) -> bool:
+    if not row.may_continue_statistics:
+        return False
+    is_whole = row.velocities and row.has_pressure
+    return bool(row.equals) or (row.has_new_name and (row.is_far_from_last or not is_whole))
+
+
+def _continues_data(row: Clues) -> bool:
+    return row.may_continue_statistics or (row.counts_on and not row.has_new_name)
+
+
+def _is_spread(row: Clues) -> bool:
+    return bool(row.equals & (SPREADS | TALLIES)) and (row.is_far_from_last or row.has_new_name)
+
+
+def _is_odd_mean_or_sum(row: Clues) -> bool:
+    return row.is_odd and bool(row.equals & (MEANS | {"sum"}))
+
+
+def _is_extreme_with_new_name(row: Clues) -> bool:
+    return row.has_new_name and bool(row.equals & EXTREMES)
+
+
+def _repeats_middle_of_line(row: Clues) -> bool:
+    peers = row.velocities_at_its_pressure(row.pools[0])
+    is_repeat = len(peers) < len(row.pools[0]) and any(v in peers for v in row.velocities[:1])
+    return is_repeat and bool(row.equals & MEANS)
+
+
+def _is_mean_before_spread(row: Clues) -> bool:
+    return bool(row.equals & MEANS and row.next_rows_equal & {"deviation", "sum"})
+
+
+def _is_sum_before_mean(row: Clues) -> bool:
+    return "sum" in row.equals and bool(row.next_rows_equal & MEANS)
+
+
+def _is_last_mean_of_several(row: Clues) -> bool:
+    return not row.following and bool(row.equals & MEANS) and len(row.pools[0]) > 2
+
+
+def _is_last_mean_set_apart(row: Clues) -> bool:
+    """By a blank row, a pressure of its own or a word."""
+    if row.following or not row.equals & MEANS:
+        return False
+    is_set_off = row.entry.row.line > row.above.data[-1].row.line + 1
+    has_word = "word" in row.form and len(row.pools[0]) > 2
+    return is_set_off or has_word or not row.velocities_at_its_pressure(row.pools[0])
+
+
+_RULES_FOR_OTHER_ROWS: _Rules = (
+    (_is_amid_its_like, Verdict.DATA),
+    (_sums_up_from_the_top, Verdict.STATISTIC),
+    (_has_too_little_above, Verdict.DATA),
+    (_is_quartile, Verdict.STATISTIC),
+    (_continues_statistics, Verdict.STATISTIC),
+    (_continues_data, Verdict.DATA),
+    (_is_spread, Verdict.STATISTIC),
+    (_is_odd_mean_or_sum, Verdict.STATISTIC),
+    (_is_extreme_with_new_name, Verdict.STATISTIC),
+    (_repeats_middle_of_line, Verdict.DATA),
+    (_is_mean_before_spread, Verdict.STATISTIC),
+    (_is_sum_before_mean, Verdict.STATISTIC),
+    (_is_last_mean_set_apart, Verdict.STATISTIC),
+    (_is_last_mean_of_several, Verdict.DOUBTFUL),
+)

@@ -8,7 +8,13 @@ from typing import NamedTuple
 from . import words
 from .cells import MAX_COLUMNS, Cell, Page, Row, is_empty, is_fault
 from .columns import Column, describe, with_shared_unit, with_units_from_cells
-from .conditions import is_condition, pressures_in, velocity_unit_in_notes
+from .conditions import (
+    gives_pressure,
+    is_condition,
+    is_lone_pressure,
+    pressures_in,
+    velocity_unit_in_notes,
+)
 from .numbers import Number
 from .units import find_unit
 
@@ -40,12 +46,11 @@ class _Heading(NamedTuple):
 
 def find_tables(page: Page) -> list[Table]:
     rows, headings = page.rows, list(_headings(page.rows))
-    tops = [0, *(_top_of_notes(rows, *pair) for pair in pairwise(headings)), len(rows)]
+    tops = [0, *_tops_of_notes(rows, headings), len(rows)]
     tables = []
     for (start, end, columns), (top, bottom) in zip(headings, pairwise(tops), strict=False):
-        tables += _side_by_side(
-            Table(page, rows[top:start], rows[start:end], columns, rows[end:bottom])
-        )
+        table = Table(page, rows[top:start], rows[start:end], columns, rows[end:bottom])
+        tables += _side_by_side(_past_row_names(table))
     return tables
 
 
@@ -72,8 +77,10 @@ def _has_values(row: Row) -> bool:
 
 
 def _states_pressure(row: Row) -> bool:
-    is_short = sum(isinstance(cell, Number) for cell in row.cells) == 1 and len(row.filled) <= 3
-    return is_short and is_condition(row) and any(pressures_in(row.text))
+    amounts = [cell for cell in row.cells if isinstance(cell, Number) or cell[:1].isdigit()]
+    is_short = len(amounts) == 1 and len(row.filled) <= 3
+    is_named = is_short and is_condition(row) and any(pressures_in(row.text))
+    return is_named or is_lone_pressure(row)
 
 
 def _numbers_head_columns(row: Row, above: list[Row]) -> bool:
@@ -91,9 +98,13 @@ def _numbers_head_columns(row: Row, above: list[Row]) -> bool:
     return any(c.role == "pressure" for c in beside) or any(c.role == "velocity" for c in over)
 
 
+def _sample(rows: list[Row]) -> list[Row]:
+    return [row for row in rows[:_SAMPLE_ROWS] if _has_values(row) and not is_lone_pressure(row)]
+
+
 def _heading_within(rows: list[Row], first: int, data: int) -> _Heading | None:
     """The fewest of the last rows that say most, passing over remarks just above the data."""
-    sample = [row for row in rows[data : data + _SAMPLE_ROWS] if _has_values(row)]
+    sample = _sample(rows[data : data + _SAMPLE_ROWS])
     left = min(row.filled[0] for row in sample)
     is_narrow = len(sample[0].filled) == 1
     for end in range(data, max(first, data - 2 * _HEADING_ROWS), -1):
@@ -204,19 +215,74 @@ def _heads(columns: list[Column], sample: list[Row]) -> bool:
     return bool(velocity and pressure) or (velocity == 2 and not is_condition(first))
 
 
-def _top_of_notes(rows: list[Row], above: _Heading, below: _Heading) -> int:
-    """Where the table above ends: at its last values, or at the blank row after its remarks."""
-    top = below.start
-    velocities = [column for column in above.columns if column.role == "velocity"]
-    while top > above.end:
-        row = rows[top - 1]
+def _tops_of_notes(rows: list[Row], headings: list[_Heading]) -> Iterator[int]:
+    """Where each table but the last ends: at its values, or at the blank row after its remarks.
+
+    If the first has no pressure above it, one that stands between two tables may be the upper's.
+    """
+    if len(headings) < 2:
+        return
+    first, last = headings[0], headings[-1]
+    opening = rows[: first.end + 1][-NOTE_ROWS:]
+    closing = rows[_end_of_values(rows, last, len(rows)) :][:NOTE_ROWS]
+    opens, closes = (any(map(gives_pressure, notes)) for notes in (opening, closing))
+    for above, below in pairwise(headings):
+        end = _end_of_values(rows, above, below.start)
+        gaps = [n for n in range(end, below.start + 1) if rows[n].line > rows[n - 1].line + 1]
+        noted = next((n for n in range(end, below.start) if gives_pressure(rows[n])), None)
+        if noted is not None and not opens and (closes or (gaps and noted < gaps[0])):
+            end = noted + 1
+        yield next((gap for gap in gaps if end <= gap < below.start), end)
+
+
+def _end_of_values(rows: list[Row], heading: _Heading, end: int) -> int:
+    velocities = [column for column in heading.columns if column.role == "velocity"]
+    while end > heading.end:
+        row = rows[end - 1]
         is_title = words.CLOTH.fullmatch(str(row.label).rstrip(": "))
         is_note = (is_title or is_condition(row)) and len(row.filled) <= 3
+        is_note = is_note or is_lone_pressure(row) or (is_condition(row) and gives_pressure(row))
         if any(_is_value(row, column) for column in velocities) and not is_note:
             break
-        top -= 1
-    gaps = (n for n in range(top, below.start) if rows[n].line > rows[n - 1].line + 1)
-    return next(gaps, top)
+        end -= 1
+    return end
+
+
+def _shifted_quantities(table: Table) -> list[tuple[Column, list[Cell]]]:
+    """If each row has one cell more than the headings: the quantities, with their first cells."""
+    sample, width = _sample(table.rows), max(row.filled[-1] for row in table.headings) + 1
+    if not sample or any(row.filled[-1] != width for row in sample):
+        return []
+    quantities = [c for c in table.columns if c.heading and c.role in ("pressure", "velocity")]
+    if not all(isinstance(row.at(c.place + 1), Number) for c in quantities for row in sample):
+        return []
+    return [(column, [row.at(column.place) for row in sample]) for column in quantities]
+
+
+def _count_rows(cells: list[Cell]) -> bool:
+    texts = list(map(str, cells))
+    return any(texts == [str(n + first) for n in range(len(texts))] for first in (0, 1))
+
+
+def may_have_row_names(table: Table) -> bool:
+    """1, 2, 3 under "mbar" may be pressures, or the numbers of rows that have no heading."""
+    has_commas = table.page.delimiter == ","  # which `SplitNumbers` looks into
+    return not has_commas and any(_count_rows(cells) for _, cells in _shifted_quantities(table))
+
+
+def _past_row_names(table: Table) -> Table:
+    """R writes no heading over its rows' names, so each stands one column too far left."""
+    is_shifted = any(
+        all(isinstance(cell, str) and not is_empty(cell) and not is_fault(cell) for cell in cells)
+        # No test steps through 1, 2 and 3 Pa
+        or (column.unit == find_unit("Pa") and _count_rows(cells) and table.page.delimiter != ",")
+        for column, cells in _shifted_quantities(table)
+    )
+    if not is_shifted:
+        return table
+    headings = [Row(row.line, ["", *row.cells]) for row in table.headings]
+    columns = _described(headings, _sample(table.rows), table.notes[-NOTE_ROWS:])
+    return table._replace(headings=headings, columns=columns)
 
 
 def _side_by_side(table: Table) -> list[Table]:

@@ -6,10 +6,14 @@ A dot stands for an accented letter, which a file in an unstated code page has l
 import re
 from functools import lru_cache
 
+from ...cases.text import UNKNOWN_CHARACTER
+
+_LETTER = rf"[^\W\d_]|{UNKNOWN_CHARACTER}"
+
 
 def _words(*patterns: str) -> re.Pattern[str]:
     """`<` and `>` are the ends of a word, which a digit or an underscore may touch."""
-    joined = "|".join(patterns).replace(">", r"(?![^\W\d_])").replace("<", r"(?<![^\W\d_])")
+    joined = "|".join(patterns).replace(">", f"(?!{_LETTER})").replace("<", f"(?<!{_LETTER})")
     return re.compile(joined, re.IGNORECASE)
 
 
@@ -27,8 +31,15 @@ SURROUNDINGS = _words(
 )
 INSTRUMENT = _words(
     "nozzle|orifice|venturi|flow ?meter|vertical|supply|<d.se|messd.se|blende|<buse>|tobera|ugello",
-    "喷嘴|ノズル",
+    "喷嘴|ノズル|(clamp|burst)(ing|ed)? ?(press|strength|at>|:)|spanndruck|berstdruck|serrage",
 )
+_VESSEL = _words(
+    "chamber|plenum|tank|vessel|<(room|line|back|system|static|inlet|outlet)>|(up|down)stream",
+    "<(air|gas) press|kammer|chambre|c.mara|lufttryck|luchtdruk|камер",
+)
+DROP = _words(r"drop|diff|[δ∆d]\s?p>|delta|across|<loss|verlust|abfall|perte|перепад|差")
+TESTED = _words("<test|measured|pr.f|essai|ensa[yi]o|prov[at]|испыт|试验|試験")
+AT = _words("@|<(at|of|bei|à|a|de|при)>")
 SETTING = _words(
     "<(area|fl.che|surface|date|datum|thickness|weight|mass|diameter|standard|norm|operator)>",
     "pr.ffl.che",
@@ -73,6 +84,13 @@ TALLY = _words(
     "<(variance|varianz|.tendue)>|итого|сумма|合[计計]|^n$",
 )
 LIMIT = _words("<(limits?|specification|requirement|tolerance|toleranz|grenzwert|lsl|usl)>")
+GOAL = _words(
+    r"<(nominal|target|goal|required|expected|ucl|lcl|cible|objetivo)>|<spec\W+(min|max)",
+    r"<(min|max|upper|lower)\W+spec>|^spec\W*$|<(soll|nenn|ziel)(wert)?>|vorgabe|<норма>|номинал",
+)
+QUARTILE = _words("^q[123]$|quartil|percentil")
+SERIAL = _words("<(lot|roll|batch|series|day|no|nr)>|#|№")
+PLUS_MINUS = re.compile(r"±|\+ ?/? ?-")
 
 _STATISTICS = {
     "limit": (LIMIT,),
@@ -96,6 +114,18 @@ def _statistic_named(label: str) -> str | None:
     return next(kinds, None) if re.search(r"[^\W\d]{2}|^\D{1,2}$", label) else None
 
 
+def row_kind(label: str) -> str | None:
+    """As `statistic_named`, but "Mean ± SD" is a mean, and "Target" is a goal."""
+    return _row_kind(_DIGITS.sub("9", label))
+
+
+@lru_cache(maxsize=4096)
+def _row_kind(label: str) -> str | None:
+    if GOAL.search(label):
+        return "goal"
+    return _statistic_named(PLUS_MINUS.split(label)[0]) or _statistic_named(label)
+
+
 def names_setting(label: str) -> bool:
     """Like "Test area" or "Temperature", but not "Surface 2"."""
     return _names_setting(_DIGITS.sub("9", label))
@@ -106,6 +136,11 @@ def _names_setting(label: str) -> bool:
     return not is_numbered(label) and any(
         w.search(label) for w in (PRESSURE, SURROUNDINGS, SETTING)
     )
+
+
+def names_other_pressure(label: str) -> bool:
+    """Like "Chamber pressure", which is the drop across the cloth in some testers only."""
+    return bool(_VESSEL.search(label) and not DROP.search(label))
 
 
 def is_numbered(label: str) -> bool:

@@ -152,3 +152,60 @@ def test_other_forms_of_a_test_at_one_pressure(read, text):
 def test_what_is_not_said_is_not_guessed(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dp (Pa)|Error (%)|u (m/s)|Error (%)\n100|0.5|0.45|2\n200|0.5|0.8|2",
+        "u (m/s)|SD (%)|dp (Pa)|Uncertainty (%)\n0.45|2|100|0.5\n0.8|2|200|0.5",
+        "dp (Pa)|Mass (g)|Error (%)|u (m/s)|CV (%)\n100|9|1|0.45|2\n200|9|1|0.8|2",
+        "dp (Pa)|u (m/s)\n100|0.45 ± 0.009\n200|0.80 +/- 0.016",
+        "dp (Pa)|u (m/s)\n100 ± 1|0.45 ± 2 %\n200 ± 1|0.8±2%",
+        "dp (Pa)|Velocity\n100|(450 ± 9) mm/s\n200|800 mm/s ± 16",
+        "dp (Pa)|Mean ± SD (mm/s)\n100|450 ± 9\n200|800 ± 16",
+    ],
+)
+def test_the_uncertainty_is_the_velocitys(read, text):
+    found = read(text)
+    assert (*found.pressure_drop, *found.velocity) == pytest.approx([100, 200, 0.45, 0.8])
+    assert found.uncertainty == pytest.approx([0.009, 0.016])
+
+
+def test_the_pressures_uncertainty_alone_is_left(read):
+    assert 'column 2 ("SD (%)")' in read("dp (Pa)|SD (%)|u (m/s)\n100|0.5|0.45").left
+    with pytest.raises(InputError, match=r"column 3 .* column 4 .* both"):
+        read("dp (Pa)|u (m/s)|Error (%)|Error (%)\n100|0.45|0.5|2")
+
+
+@pytest.mark.parametrize("suffix", ["txt", "xlsx", "xls", "ods"])
+def test_row_names_with_no_heading(read_as, suffix):
+    for text in (
+        "dp (Pa)|u (mm/s)\n1|100|450\n2|200|800",
+        "dp (mbar)|u (mm/s)\nleft|1|450\nright|2|800",
+        "Specimen|dp (Pa)|u (mm/s)\n1|A|100|450\n2|B|200|800",
+        "Specimen|dp (Pa)|u (mm/s)\n1|1|100|450\n2|2|200|800",
+    ):
+        found = read_as(suffix, text)
+        assert (*found.pressure_drop, *found.velocity) == pytest.approx([100, 200, 0.45, 0.8])
+    with pytest.raises(InputError, match="row 2 has more cells"):
+        read_as(suffix, "dp (mbar)|u (mm/s)\n1|5|450\n2|9|800")
+
+
+@pytest.mark.parametrize("suffix", ["txt", "xlsx", "xls", "ods"])
+def test_a_number_past_the_headings_gets_a_warning(read_as, caplog, suffix):
+    read_as(suffix, "dp (Pa)|u (mm/s)\n7|100|4500\n9|200|8000")
+    assert "rows 2-3: the number in column 3 has no heading" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("100;0,45\n500;1.440", "row 3: 1,440 m/s at 500 Pa is too fast"),
+        ("100;45\n200;80", "rows 2-3: 45 m/s at 100 Pa is too fast"),
+        ("0;0,001\n100;12", None),  # Bernoulli's speed is 12.9 m/s
+    ],
+)
+def test_impossible_speeds_are_questioned(read_typed, caplog, rows, warning):
+    read_typed(f"dp (Pa);u (m/s)\n{rows}")
+    assert warning in caplog.text if warning else not caplog.records

@@ -150,3 +150,20 @@ def test_foreign_files(tmp_path, start, message):
 def test_a_superscript_in_any_encoding(read_typed, encoding):
     found = read_typed("Pressure:;200 Pa\nNo;u (l/m²/s)\n1;800", encoding)
     assert (*found.pressure_drop, *found.velocity) == pytest.approx([200, 0.8])
+
+
+@pytest.mark.parametrize(
+    ("encoding", "heading"),
+    [
+        ("cp1250", "Próbka;Spadek ciśnienia [Pa];Przepuszczalność [mm/s]"),
+        ("cp1250", "Próbka;Różnica ciśnień [Pa];Przepuszczalność [mm/s]"),
+        ("cp1251", "Образец;Перепад давления, Па;Воздухопроницаемость, дм3/(м2·с)"),
+        ("cp1251", "Зразок;Тиск, Па;Швидкість, мм/с"),
+        ("cp866", "Образец;Давление, Па;Скорость, мм/с"),
+        ("cp932", "試料;圧力（Ｐａ）;通気度（mm/s）"),
+        ("gbk", "试样;压差（Pa）;透气率（mm/s）"),
+    ],
+)
+def test_code_pages(read_typed, encoding, heading):
+    found = read_typed(f"{heading}\r\n1;100;452,1\r\n2;100;460,3\r\n", encoding)
+    assert (*found.pressure_drop, *found.velocity) == pytest.approx([100, 100, 0.4521, 0.4603])

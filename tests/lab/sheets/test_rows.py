@@ -110,6 +110,7 @@ def test_the_footer_of_a_test_at_one_pressure(read, footer):
         "1|125|0.53\n2|125|0.55\n3|125|0.54\n4|125|0.54",
         "A|125|0.53\nB|125|0.55\nC|125|0.54",
         "A|125|0.53|within limits\nB|125|0.55\nC|125|0.55|max. clamp\nD|125|0.535|average",
+        "1|125|0.53|on target\n2|125|0.55\nspare|125|0.56|as expected",
         "1|100|0.1\n2|200|0.2\n3|300|0.3\n4|600|0.6",
         "1|100|0.45\n2|200|0.8\n2b|200|0.8|retest",
         "Pressure side|100|0.45\nFabric|200|0.8\nLimit|300|1.1",
@@ -176,3 +177,43 @@ def test_the_account_names_every_row_and_column(read_as, caplog):
 def test_doubtful_rows_get_a_warning(read_as, caplog, text, warning):
     assert len(read_as("csv", text).rows) == text.count("\n")
     assert warning in caplog.text
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "{}\nMean|457.5\nQ1|450.8\nQ3|462.8",
+        "{}\nQ1|448.25\nQ2|456\nQ3|468.25",
+        "{}\nWastani|457.5\nRobo|449.5",
+        "{}\nMean|457.5\n95% CI lower|440.8\n95% CI upper|474.2",
+        "{}\nMean|457.5\nNominal|500",
+        "{}\nSpec min|400\nSpec max|600",
+        "Target|600\n{}",
+        "Sollwert|600\n{}",
+    ],
+)
+@pytest.mark.parametrize("stem", ["", "S"])
+def test_quartiles_and_goals_are_left(read, caplog, rows, stem):
+    specimens = "\n".join(f"{stem}{n}|{u}" for n, u in enumerate([452, 460, 447, 471], start=1))
+    found = read(f"No|u at 200 Pa (mm/s)\n{rows.format(specimens)}")
+    assert found.velocity == pytest.approx([0.452, 0.46, 0.447, 0.471])
+    assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("names", "warning"),
+    [
+        ("1 2 3 Lengo", 'row 5 ("Lengo"): used as data, though not numbered'),
+        ("Lengo A B C", 'row 2 ("Lengo"): used as data, though not numbered'),
+        ("S1 S2 P95 S3", 'row 4 ("P95"): used as data, though not numbered'),
+        ("Light Nominal Heavy Worn", 'row 3 ("Nominal"): used as data'),
+        ("Q1 Q2 Q3 Q4", None),
+        ("A1 A2 B1 B2", None),
+        ("1 2 2b 7", None),
+        ("red blue green white", None),
+    ],
+)
+def test_a_name_alone_drops_no_row(read, caplog, names, warning):
+    rows = "\n".join(map("|".join, zip(names.split(), ["452", "460", "443", "480"], strict=True)))
+    assert read(f"No|u at 200 Pa (mm/s)\n{rows}").rows == (2, 3, 4, 5)
+    assert warning in caplog.text if warning else not caplog.records

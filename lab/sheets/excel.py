@@ -1,11 +1,14 @@
-"""The worksheets of an xlsx workbook, streamed from their XML.
+"""The worksheets of an Excel workbook: xlsx, or the xls of Excel 97-2003.
 
 openpyxl gives a formula or its value but not both, and steps through every empty row. calamine
 gives no formats, reads errors as blanks, and aborts the process on a far-off cell.
 """
 
+import io
 import posixpath
 from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
@@ -22,7 +25,7 @@ from .cells import (
 from .numbers import Number
 
 
-def read_pages(archive: ZipFile) -> list[Page]:
+def read_xlsx(archive: ZipFile) -> list[Page]:
     return _Workbook(archive).pages()
 
 
@@ -129,3 +132,25 @@ class _Workbook:
         runs = [item, *item.findall(self._namespace + "r")]
         text = "".join(run.findtext(self._namespace + "t", "") for run in runs)
         return typed_cell(text.replace("_x000D_", " "))
+
+
+def read_xls(path: Path) -> list[Page]:
+    import xlrd
+
+    book = xlrd.open_workbook(path, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+
+    def shown(cell: Any) -> Cell:
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            number_format = book.format_map[book.xf_list[cell.xf_index].format_key]
+            return formatted_cell(cell.value, number_format.format_str or "")
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return "TRUE" if cell.value else "FALSE"
+        return typed_cell(cell.value)
+
+    def page(sheet: Any) -> Page:
+        cells = (list(map(shown, row[:MAX_COLUMNS])) for row in sheet.get_rows())
+        return Page(sheet.name, filled_rows(Row(*row) for row in enumerate(cells, start=1)))
+
+    return [page(sheet) for sheet in book.sheets()]
