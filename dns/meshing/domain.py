@@ -66,7 +66,7 @@ class Domain:
         x = np.pad(x, 1, "reflect", reflect_type="odd")[planes.start : planes.stop + 2]
         spacing = [self.case.fabric.thickness, *self.case.fabric.periods]
         for direction, widths in zip(self.directions, self.grid.widths, strict=True):
-            spacing[direction] = float(widths[len(widths) // 2])
+            spacing[direction] = float(widths[0 if direction else planes.start])
         gridded = GriddedSolid(self.case.fabric, [x, *map(np.atleast_1d, across)], spacing)
         if gridded.gas.all():
             raise self.no_solid()

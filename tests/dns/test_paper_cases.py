@@ -23,9 +23,10 @@ def square():
 
 @pytest.mark.parametrize(
     ("case", "mass_flux", "upstream", "downstream", "reynolds"),
-    [("slot", 0.0661, 845.5, 82.1, 13.63), ("square", 0.0771, 534.4, 133.0, 16.77)],
+    [("slot", 0.0639, 846.5, 81.5, 13.56), ("square", 0.0734, 535.3, 132.0, 16.66)],
 )
 def test_shock_cases(case, mass_flux, upstream, downstream, reynolds, request):
+    """The other solver's values on its finest grids; on grids like these it is 4 to 5 % higher."""
     summary = request.getfixturevalue(case).summary
     assert summary["mass_flux"] == pytest.approx(mass_flux, rel=0.04)
     assert summary["pressure_upstream"] == pytest.approx(upstream, rel=0.01)
