@@ -15,7 +15,10 @@ from .program import Program, walk
 from .values import Load, Parameter, Source, Stage
 
 THREADS = 128
-"""In a block. At this size a thread may have all 255 registers."""
+"""In a block. At this size a thread may have all 255 registers.
+
+Kernels ask for only one block to a multiprocessor, or the assembler spills to fit in more.
+"""
 
 OPTIONS = ("--fmad=false",)
 """Without fused multiply-add, the device rounds as the other back ends do."""
@@ -44,7 +47,7 @@ class CudaSource:
         self.sources = list(dict.fromkeys(load.source for load in program.loads(stage)))
         self.numbers = sorted({n.index for n in walk(self._values) if isinstance(n, Parameter)})
         self.text = f"""{_HEADER}{SCALAR}
-extern "C" __global__ void __launch_bounds__({THREADS}) {self.name}({self._parameters()}) {{
+extern "C" __global__ void __launch_bounds__({THREADS}, 1) {self.name}({self._parameters()}) {{
 const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
 const unsigned width = cells_x, height = cells_y, cells = cells_x * cells_y * cells_z;
 {self._reducing() if reduces else self._storing()}

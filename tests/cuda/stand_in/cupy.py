@@ -147,7 +147,7 @@ _ON_THE_HOST = """
 #define __global__ static
 #define __device__
 #define __forceinline__ inline
-#define __launch_bounds__(threads)
+#define __launch_bounds__(...)
 static struct { unsigned x; } gridDim, blockDim, blockIdx, threadIdx;
 static double __longlong_as_double(long long bits) { double x; memcpy(&x, &bits, 8); return x; }
 """
@@ -169,7 +169,7 @@ class RawModule:
 
 @cache
 def _kernel(code, name):
-    signature = rf'extern "C" __global__ void __launch_bounds__\((\d+)\) {name}\((.*?)\)'
+    signature = rf'extern "C" __global__ void __launch_bounds__\((\d+)(?:, 1)?\) {name}\((.*?)\)'
     most_threads, parameters = re.search(signature, code).groups()
     kinds = [re.sub(r"const | ?\w+$", "", parameter) for parameter in parameters.split(", ")]
     call = ", ".join(f"*({kind} *)(words + {2 + n})" for n, kind in enumerate(kinds))
