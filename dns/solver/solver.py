@@ -15,13 +15,14 @@ from pydantic import ValidationError
 from ...cases import InputError, RunError
 from ...cases.messages import explain
 from ...cases.settings import DnsSettings
-from ...kernels import Array, Backend, BackendError, Box, select_backend, whole
+from ...kernels import Array, Backend, BackendError, Box, select_backend, shift, whole
 from ...processes.pool import worker_number
+from ..numerics.cut_cells import CutCell
+from ..numerics.solid_stencils import GHOSTS
 from ..parallel.block import Block
 from ..parallel.halo import Halo
 from ..parallel.ranks import Ranks, world
 from .fields import Fields
-from .gas_shares import sum_within
 from .plane_sums import PlaneSums
 from .problem import Problem
 from .time_step import BlowUp, Clock, Stepper
@@ -111,18 +112,26 @@ class Solver:
         self.halo.fill()
 
     def wet_cut_cells(self) -> None:
-        """Gives each cut cell whose centre is solid the mean state of the gas round it."""
+        """Gives each cut cell whose centre is solid the mean state of the gas that it opens on."""
         if self.problem.distance is None:
             return
-        block, fields = self.block, self.fields
-        self.fill_ghosts()
-        wide, own = whole(block.shape, 1), (slice(1, -1),) * len(block.shape)
-        state, is_gas = block.backend.read(fields.state, wide), ~fields.solid(wide)
-        neighbours = sum_within(is_gas.astype(float), 1)[own]
-        wetted = fields.solid() & (fields.gas_fraction() > 0) & (neighbours > 0)
-        for values in state:
-            values[own][wetted] = sum_within(values * is_gas, 1)[own][wetted] / neighbours[wetted]
-        block.backend.write(fields.state, state, wide)
+        block, fields, axes = self.block, self.fields, range(len(self.block.shape))
+        wide = whole(block.shape, GHOSTS)
+        cut = CutCell.of(tuple(block.backend.read(fields.setting.cut, wide)))
+        known = ~fields.solid(wide)
+        for _ in axes:  # A corner's cell is that many faces from the gas
+            self.fill_ghosts()
+            state = block.backend.read(fields.state, wide)
+            weight, total = np.zeros(known.shape), np.zeros_like(state)
+            for axis in axes:
+                for side, opening in zip((-1, 1), cut.openings(axis), strict=True):
+                    share = opening * shift(known, axis, side)
+                    weight += share
+                    total += share * shift(state, axis, side)
+            wetted = ~known & (cut.fraction > 0) & (weight > 0)
+            state[:, wetted] = total[:, wetted] / weight[wetted]
+            block.backend.write(fields.state, state, wide)
+            known = known | wetted
         self.clock.holding = False
 
     def plane_sums(self, function: Any, planes: range) -> PlaneSums:

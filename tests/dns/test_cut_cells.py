@@ -169,7 +169,7 @@ def test_heated_gas_in_a_round_isothermal_wall(slip):
         surface=surface,
         source=[0, 0, 0, 1e-4],
     )
-    simulation = started(problem, "explicit", "numpy")
+    simulation = started(problem, "explicit")
     simulation.advance(7.0)
     flow, fraction = simulation.flow(), simulation.gas_fraction()
     jump = slip * 2 * 1.4 / 2.4 / 0.72 * 0.02 * math.sqrt(math.pi / 2)
