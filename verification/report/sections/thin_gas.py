@@ -36,6 +36,9 @@ _DSMC = {
 }
 """The mass flux by pore, pressure, temperature and back pressure, from the DSMC code SPARTA."""
 
+_DSMC_KNOWN = {2107.3: 0.053}
+"""Known deviations, by pressure. The law's wall is adiabatic, and DSMC's is at 300 K."""
+
 _TRANSMISSIONS = {
     "Slot, 2 widths long (Sharipov and Seleznev 1998)": (1.0, 2, 0.5421),
     "Square, 1 side long (Santeler and Boeckmann 1991)": (0.05, 1, 0.5363),
@@ -105,7 +108,8 @@ def _against_dsmc() -> list[Verdict]:
     for (pore, *state), expected in _DSMC.items():
         law = PoreLaw(_ARGON, load_case(f"drop-{pore}-100").fabric).with_wall("rarefied")
         label = f"{PORES[pore].capitalize()}, Knudsen number {law.knudsen(*state):.2g}"
-        verdicts.append(Verdict(label, expected, law.steady_flux(*state), None, _DSMC_BOUND))
+        ours, known = law.steady_flux(*state), _DSMC_KNOWN.get(state[0])
+        verdicts.append(Verdict(label, expected, ours, None, _DSMC_BOUND, known=known))
     return verdicts
 
 
