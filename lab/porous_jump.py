@@ -45,7 +45,7 @@ def fit_jump(
 
 def _not_negative(terms: Array) -> Array:
     """The weights of the two columns whose sum is nearest to 1. SciPy is slow to import."""
-    both: Array = np.linalg.lstsq(terms, np.ones(len(terms)))[0]
+    both = np.linalg.lstsq(terms, np.ones(len(terms)))[0].astype(np.float64)
     alone = np.diag(terms.sum(axis=0) / (terms**2).sum(axis=0))
     better: Array = alone[((terms @ alone - 1) ** 2).sum(axis=0).argmin()]
     return both if both.min() >= 0 else better
