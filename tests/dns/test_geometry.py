@@ -164,7 +164,9 @@ def test_check_reports_and_draws_and_cavities_are_filled(case_of, tmp_path, caps
     case = case_of(stack, ON_VOXELS, r"title=$\nonsense$")
     status, output, errors = check(case)
     assert (status, errors) == (0, "")
-    assert "Porosity as gridded 0.15 " in output
+    # The cut cells follow the smoothed surface, which rounds the pore's corners
+    porosity = float(output.partition("Porosity as gridded ")[2].split()[0])
+    assert 0.15 - 4 * (1 - np.pi / 4) / 400 < porosity <= 0.15
     assert "Narrowest passage 6 cells Sealed cavities 1, 1 % of the volume" in output
     domain = Domain(case)
     assert (~domain.is_solid(*np.ix_(*domain.grid.centres))[domain.fabric_planes()]).sum() == 6 * 60
