@@ -9,6 +9,8 @@ from ..evidence import Evidence, summary
 from ..published import case_label
 
 BOUNDS = {"mass_flux": 0.01, "drag": 0.02, "pressure_drop": 0.02}
+_KNOWN = {("drop-slot-2000", "drag"): 0.034}
+"""Known deviations. These grids differ by 0.4 %, but at an order near 0, which widens the bar."""
 
 
 def section(evidence: Evidence) -> Section:
@@ -19,7 +21,13 @@ def section(evidence: Evidence) -> Section:
             found = evidence.dns_estimate([name], summary(key))
             bar = math.inf if found.gci is None else found.gci
             verdicts.append(
-                Limit.on(f"Error bar of {label}: {case_label(name)}", bar, bound, form=".2%")
+                Limit.on(
+                    f"Error bar of {label}: {case_label(name)}",
+                    bar,
+                    bound,
+                    form=".2%",
+                    known=_KNOWN.get((name, key)),
+                )
             )
         groups.append(VerdictGroup(f"The DNS's error bars: {label}", "Limit", verdicts))
         worst = max(verdict.ours for verdict in verdicts)

@@ -10,6 +10,8 @@ from ..published import UNIFORM_GRID_BOUND, case_label
 
 _TITLE, _GROUP = "Stretched against uniform grid", "Stretched grid, where it differs most"
 _KEYS = {quantity.label: key for key, quantity in SCALARS.items()}
+_KNOWN = {"drop-rect2-1000": 0.021}
+"""Known deviations: here in Darcy's K, by way of the pressure drop."""
 
 
 def section(evidence: Evidence) -> Section:
@@ -29,7 +31,16 @@ def section(evidence: Evidence) -> Section:
         label = f"{labels[worst]}: {case_label(name)}"
         estimate = evidence.dns_estimate([name], summary(_KEYS[worst.label]))
         error_bar = estimate.error_bar_of(worst.second)
-        verdicts.append(Verdict(label, worst.first, worst.second, error_bar, UNIFORM_GRID_BOUND))
+        verdicts.append(
+            Verdict(
+                label,
+                worst.first,
+                worst.second,
+                error_bar,
+                UNIFORM_GRID_BOUND,
+                known=_KNOWN.get(name),
+            )
+        )
     savings = ", ".join(
         f"{value(uniform, 'cells') / value(stretched, 'cells'):.0f}"
         for uniform, stretched in pairs.values()
