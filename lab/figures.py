@@ -74,8 +74,8 @@ def permeability_figure(curves: Sequence[Curve], case: Case, band: Band | None =
             )
     flow.set(xscale="log", xlabel="Pressure drop across the fabric (Pa)")
     flow.set(yscale="log", ylabel="Velocity upstream, u (m/s)")
-    porosity.set(xscale="log", xlabel="Unit Reynolds number, ρ U / μ (1/m), with U = √(2 Δp / ρ)")
-    porosity.set(ylabel="Effective porosity, u / U", ylim=(0, None))
+    porosity.set(xscale="log", xlabel="Unit Reynolds number, ρ U / μ (1/m)")
+    porosity.set(ylabel="Effective porosity u / U, with U = √(2 Δp / ρ)", ylim=(0, None))
     for axes in (flow, porosity):
         _finish(axes)
     figure.legend(*flow.get_legend_handles_labels(), loc="outside lower center", ncols=3)
