@@ -11,6 +11,7 @@ SMALL = (
     'flow.length="1.2 mm"',
     'flow.shock_position="-70 um"',
     "dns.growth=1.3",
+    "dns.edge_refinement=1",
 )
 
 
