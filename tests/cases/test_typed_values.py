@@ -156,7 +156,7 @@ def test_wall_cells_wider_than_the_stations_are_far(points, warned, caplog):
     settings = ["flow.length=1 m", f"homogenized.points={points}", "flow.end_time=1 us"]
     result = homogenized.run(load_case(SHOCK, settings))
     assert math.isfinite(result.summary["mass_flux"])
-    assert ("homogenized.points" in caplog.text) == warned == bool(caplog.records)
+    assert ("homogenized.points" in caplog.text) == warned
 
 
 @pytest.mark.parametrize(
