@@ -5,6 +5,7 @@ See `Backend` for how a function is bound to fields, and docs/kernels.md for the
 
 from .arrays import Array, Box, Field, Line, Scalars, View, along, box_shape, row_pitch, whole
 from .backend import Backend, BackendError, Launch, Mailbox
+from .box_sums import Spans
 from .elementary import power
 from .selection import BACKENDS, host_backend, select_backend
 from .values import Value, Values, keep, maximum, minimum, shift, shortcut, sqrt, where
@@ -20,6 +21,7 @@ __all__ = [
     "Line",
     "Mailbox",
     "Scalars",
+    "Spans",
     "Value",
     "Values",
     "View",

@@ -49,6 +49,14 @@ class View:
         start = self.start + (self.shape[axis] - 1) * self.strides[axis]
         return replace(self, start=start, strides=_put(self.strides, axis, -self.strides[axis]))
 
+    def only(self, components: range) -> View:
+        return replace(
+            self,
+            start=self.start + components.start * self.component_stride,
+            components=len(components),
+            component_stride=components.step * self.component_stride,
+        )
+
     def repeated(self, axis: int, times: int) -> View:
         """The first layer across `axis`, seen `times` times."""
         shape, strides = _put(self.shape, axis, times), _put(self.strides, axis, 0)

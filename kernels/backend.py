@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .arrays import OVERRUN, Array, Box, Field, Line, View, aligned_zeros
+from .box_sums import Spans
 from .program import Kernel
 
 Launch: TypeAlias = Callable[[], None]
@@ -56,6 +57,12 @@ class Backend(ABC):
     @abstractmethod
     def pointwise(self, function: Kernel, target: View, source: View, **arguments: Any) -> Launch:
         """Bind `target = function(cell=source, ...)` for two views of one shape."""
+
+    @abstractmethod
+    def box_sums(
+        self, target: View, source: View, spans: Sequence[Spans], *, add: bool = False
+    ) -> Launch:
+        """Bind: each cell of `target` takes, or with `add` gains, a sum of `source` over a box."""
 
     def zeros(self, count: int) -> Any:
         return aligned_zeros(count)

@@ -10,6 +10,7 @@ import numpy as np
 
 from .arrays import ALIGNMENT, Array, Box, Field, Line, View, aligned_zeros, box_shape
 from .backend import Backend, Launch
+from .box_sums import C_SOURCE, Spans, bounds, sizes
 from .c_source import TILE, pointwise_source, stencil_source
 from .compiler import Compiler, load_kernel
 from .program import Arguments, Binding, Kernel, trace, trace_pointwise
@@ -51,6 +52,14 @@ class CpuBackend(Backend):
             address = _address(view.storage, view.start)
             words += [address, view.component_stride, *_three(view.strides, 0)]
         return self._launcher(pointwise_source(program), words, binding, target)
+
+    def box_sums(
+        self, target: View, source: View, spans: Sequence[Spans], *, add: bool = False
+    ) -> Launch:
+        arrays = (target.storage, source.storage, bounds(spans))
+        threads = max(self._threads_for(view.shape) for view in (target, source))
+        words = [threads, *map(_address, arrays), *sizes(target, source, spans, add)]
+        return self._launcher(C_SOURCE, words, Binding({}), arrays)
 
     def _bind(
         self, function: Kernel, out: Field | None, box: Box, arguments: Arguments

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import as_strided
 
 from .arrays import Array, Box, Field, Line, Scalars, View, box_shape
 from .backend import Backend, Launch
+from .box_sums import Spans, on_arrays
 from .program import Arguments, Kernel, map_leaves
 
 
@@ -32,6 +33,15 @@ class NumpyBackend(Backend):
                 values = function(cell=tuple(_array(source)), **map_leaves(_numbers, arguments))
             for component, value in zip(_array(target), values, strict=False):
                 component[...] = value
+
+        return launch
+
+    def box_sums(
+        self, target: View, source: View, spans: Sequence[Spans], *, add: bool = False
+    ) -> Launch:
+        def launch() -> None:
+            sums = on_arrays(_array(source), spans)
+            _array(target)[...] = _array(target) + sums if add else sums
 
         return launch
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 from ...kernels import Backend, Box, Field, box_shape
@@ -24,6 +25,12 @@ class Block:
 
     def new_field(self) -> Field:
         return self.backend.field(self.components, self.shape, GHOSTS)
+
+    def resized(self, shape: tuple[int, ...], components: int) -> Block:
+        """With the same neighbours, for the fields and halos of a coarser grid."""
+        block = copy.copy(self)
+        block.shape, block.components = shape, components
+        return block
 
     def local(self, box: Box) -> Box:
         """The part of a box of the whole grid that lies here, in this block's own indices."""

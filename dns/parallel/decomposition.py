@@ -70,14 +70,15 @@ class Decomposition:
     def position(self, rank: int) -> tuple[int, ...]:
         return tuple(map(int, np.unravel_index(rank, self.blocks)))
 
+    def cuts(self, axis: int) -> tuple[int, ...]:
+        """The first cell of each block along `axis`, and then the number of cells."""
+        count = self.blocks[axis]
+        return tuple(self.shape[axis] * place // count for place in range(count + 1))
+
     def box(self, rank: int) -> Box:
         """The cells of the whole grid that belong to `rank`."""
-        return tuple(
-            range(cells * place // count, cells * (place + 1) // count)
-            for cells, count, place in zip(
-                self.shape, self.blocks, self.position(rank), strict=True
-            )
-        )
+        places = enumerate(self.position(rank))
+        return tuple(range(*self.cuts(axis)[place : place + 2]) for axis, place in places)
 
     def neighbour(self, rank: int, axis: int, outward: int, periodic: bool) -> int | None:
         position = list(self.position(rank))

@@ -23,6 +23,9 @@ class GhostRule(NamedTuple):
 End: TypeAlias = GhostRule | None
 """None where the grid is periodic."""
 
+UNTOUCHED = GhostRule(copied, {}, mirrors=False)
+"""An end whose ghosts keep what they hold."""
+
 
 class Halo:
     """Fills `depth` layers of one field's ghosts.
@@ -75,10 +78,12 @@ class Halo:
             fill.before.append(backend.pointwise(copied, outbox.field.view(), inside))
             fill.messages.append((other, outward, outbox, inbox))
             fill.after.append(backend.pointwise(copied, ghosts, inbox.field.view()))
-        elif end is not None and end.mirrors:
+        elif end is None or end is UNTOUCHED:
+            return
+        elif end.mirrors:
             images = inside.flipped(axis)
             fill.before.append(backend.pointwise(end.kernel, ghosts, images, **end.arguments))
-        elif end is not None:
+        else:
             first, last = (field.view(layers(outward, ghost, 1)) for ghost in (True, False))
             fill.before.append(backend.pointwise(end.kernel, first, last, **end.arguments))
             if beyond := self._depth - 1:

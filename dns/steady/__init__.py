@@ -1,0 +1,1 @@
+"""Finds the steady flow of a `Solver` by iteration, with no march in time."""

@@ -1,0 +1,76 @@
+"""The ever coarser grids of a multigrid, each made by joining neighbouring cells in pairs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...kernels import Array, Box
+
+_LEAST_SAVING = 1.9
+"""A grid has at least this many times the cells of the next."""
+
+
+class Row(NamedTuple):
+    """The cells of the whole grid along one axis."""
+
+    widths: Array
+    cuts: tuple[int, ...]
+    """The first cell of each block, and then the number of cells."""
+
+    def own(self, place: int) -> range:
+        return range(self.cuts[place], self.cuts[place + 1])
+
+    def per_gap(self) -> Array:
+        """From each centre to the next, and from the last round to the first."""
+        return 2 / (self.widths + np.roll(self.widths, -1))
+
+
+class Coarser(NamedTuple):
+    rows: tuple[Row, ...]
+    firsts: tuple[NDArray[np.intp], ...]
+    """Along each axis: the first of the finer cells in each cell, and then their number."""
+
+
+def cell_count(rows: Sequence[Row]) -> int:
+    return math.prod(len(row.widths) for row in rows)
+
+
+def box_of(rows: Sequence[Row], position: Sequence[int]) -> Box:
+    return tuple(row.own(place) for row, place in zip(rows, position, strict=True))
+
+
+def coarser_grids(rows: Sequence[Row], most_cells: int) -> Iterator[Coarser]:
+    """Until one has at most `most_cells`, or each block is a single cell.
+
+    Only the narrowest cells are joined: relaxation smooths an error only across those.
+    """
+    blocks = math.prod(len(row.cuts) - 1 for row in rows)
+    while cell_count(rows) > max(most_cells, blocks):
+        limit = 2.5 * min(row.widths.min() for row in rows)
+        everything = 2 * max(row.widths.max() for row in rows)
+        while True:
+            joined, firsts = zip(*(_joined(row, limit) for row in rows), strict=True)
+            if _LEAST_SAVING * cell_count(joined) <= cell_count(rows) or limit > everything:
+                break
+            limit *= 1.2
+        yield Coarser(rows := joined, firsts)
+
+
+def _joined(row: Row, limit: float) -> tuple[Row, NDArray[np.intp]]:
+    """Pairs within a block that are together no wider than `limit`."""
+    firsts, counts = [], []
+    for place in range(len(row.cuts) - 1):
+        cells = row.own(place)
+        cell, before = cells.start, len(firsts)
+        while cell < cells.stop:
+            firsts.append(cell)
+            cell += 2 if cell + 1 in cells and row.widths[cell : cell + 2].sum() <= limit else 1
+        counts.append(len(firsts) - before)
+    coarse = Row(np.add.reduceat(row.widths, firsts), tuple(accumulate(counts, initial=0)))
+    return coarse, np.array([*firsts, len(row.widths)])

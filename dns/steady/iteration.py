@@ -1,0 +1,107 @@
+"""One iteration towards the steady flow. `Iteration.step` is the whole of it.
+
+`numerics.correction` has the equations.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...kernels import whole
+from ..numerics import correction
+from ..numerics.cell_faces import FaceKind
+from ..numerics.correction import Scales, Surroundings
+from ..numerics.equations import Terms
+from ..numerics.ghost_states import copied
+from ..numerics.solid_stencils import GHOSTS
+from ..solver.boundaries import FarField, Periodic
+from ..solver.solver import Solver
+from .anderson import DEPTH, Anderson
+from .multigrid import Multigrid
+
+_STALE = 0.01
+"""The sum of the corrections' sizes after which the model's terms are worked out again."""
+
+_COARSER_GRIDS = 0.4
+"""The cells of all of a multigrid's coarser grids, over those of its finest."""
+
+
+def doubles_per_cell(axes: int) -> int:
+    """What an `Iteration` adds to a solver's memory."""
+    multigrids = sum(2 * axes + 4 * quantities for quantities in (axes + 1, 1))
+    return round((2 * axes + 5) * DEPTH + axes + (1 + _COARSER_GRIDS) * multigrids)
+
+
+class Iteration:
+    """Changes the solver's state, and leaves its clock alone. Every method is collective."""
+
+    def __init__(self, solver: Solver, scales: Scales) -> None:
+        block, fields, problem = solver.block, solver.fields, solver.problem
+        self._solver, self._anderson = solver, Anderson(fields)
+        self._rate, self._zero = solver.stepper.spares[0], block.new_field()
+        self._moved = math.inf
+        self.count = 0
+
+        axes, backend, bind = len(block.shape), block.backend, block.backend.stencil
+        periodic = [isinstance(lower, Periodic) for lower, _ in problem.boundaries]
+        carried, mass = (Multigrid(block, problem.grid.widths, periodic, n) for n in (axes + 1, 1))
+        mobility = backend.field(axes, block.shape, GHOSTS)
+        kinds = tuple(_face_kinds(solver, axis) for axis in range(axes))
+        given = {"around": Surroundings(fields.state, fields.setting, kinds)}
+        cells, faces = whole(block.shape), tuple(range(-1, n) for n in block.shape)
+        views = [f.view(whole(block.shape, 1)).only(range(axes)) for f in (mobility, carried.solution)]
+        self._renew_terms = [
+            bind(correction.transport_terms, carried.terms, faces, **given),
+            carried.prepare,
+            bind(correction.unit_force, carried.source, cells, **given),
+            carried.solve,
+            backend.pointwise(copied, *views),
+            bind(correction.pressure_terms, mass.terms, faces, mobility=mobility, **given),
+            mass.prepare,
+        ]
+        rate, predicted = self._rate, carried.solution
+        self._solve_model = [
+            bind(correction.transport_source, carried.source, cells, rate=rate, **given),
+            carried.solve,
+            bind(correction.mass_source, mass.source, cells, rate=rate, predicted=predicted, **given),
+            mass.solve,
+        ]
+        found = {"predicted": predicted, "potential": mass.solution, "excess": mass.source}
+        self._correct = [
+            bind(correction.corrected, slot, cells, mobility=mobility, scales=scales, **found, **given)
+            for slot in self._anderson.slots
+        ]
+
+    def step(self) -> float:
+        """Gives the root mean square of the correction, or NaN if the flow has broken down."""
+        solver, state = self._solver, self._solver.fields.state
+        solver.stepper.stages.run(Terms(True, True), self._rate, self._zero, (state,), None, (1, 0))
+        try:
+            if self._moved > _STALE:
+                self._moved = 0.0
+                for launch in self._renew_terms:
+                    launch()
+        except ArithmeticError:
+            return math.nan
+        for launch in self._solve_model:
+            launch()
+        self._correct[self._anderson.slot]()
+        size = math.sqrt(self._anderson.mix() / solver.problem.grid.cells)
+        self._moved += size
+        self.count += 1
+        return size
+
+    def forget(self) -> None:
+        """To be called when a boundary has been changed."""
+        self._anderson.forget()
+
+
+def _face_kinds(solver: Solver, axis: int) -> FaceKind:
+    block, last = solver.block, solver.problem.grid.shape[axis] - 1
+    cells = np.arange(block.box[axis].start - GHOSTS, block.box[axis].stop + GHOSTS)
+    inner, far = np.ones(len(cells)), np.zeros(len(cells))
+    for end, beyond in zip(solver.problem.boundaries[axis], (cells < 0, cells >= last), strict=True):
+        inner[beyond], far[beyond] = isinstance(end, Periodic), isinstance(end, FarField)
+    return FaceKind(*(block.backend.line(axis, flags, GHOSTS) for flags in (inner, far)))
