@@ -9,6 +9,11 @@ from ripstop.dns.benchmark.workloads import vortex
 from ripstop.dns.solver.step_size import Rates
 from ripstop.kernels import cpu_backend
 
+# What is the same all along a row, such as gamma - 1 or a ratio of widths along y, may rightly be
+# worked out as one scalar. With this the compiler cannot see it, so any scalar is a cell's own.
+SPLAT = "#define splat(a) ((real){EACH(a)})"
+HIDDEN_SPLAT = '#define splat(a) ({ real s_ = {EACH(a)}; __asm__("" : "+x"(s_)); s_; })'
+
 
 def test_the_step_holds_no_scalar_arithmetic_on_cells(monkeypatch):
     sources = []
@@ -20,12 +25,11 @@ def test_the_step_holds_no_scalar_arithmetic_on_cells(monkeypatch):
     if "__x86_64__" not in compiler.macros:
         pytest.skip("reads x86 assembly")
     solver.stepper.step(Rates(1.0, 1.0, 1.0))
-    step = max(sources, key=len)
+    step = max(sources, key=len).replace(SPLAT, HIDDEN_SPLAT)
     command = [*compiler.command, "-S", "-x", "c", "-", "-o", "-"]
     assembly = subprocess.run(
         command, input=step, capture_output=True, text=True, check=True
     ).stdout
     packed, scalar = (len(re.findall(rf"(add|sub|mul|div){kind}d\b", assembly)) for kind in "ps")
-    # What is the same in every cell, such as gamma - 1, may be worked out as a scalar
     assert packed > 1000
-    assert scalar < packed / 50
+    assert scalar == 0
