@@ -6,6 +6,7 @@ See `Backend` for how a function is bound to fields, and docs/kernels.md for the
 from .arrays import Array, Box, Field, Line, Scalars, View, along, box_shape, row_pitch, whole
 from .backend import Backend, BackendError, Launch, Mailbox
 from .elementary import power
+from .program import seldom
 from .selection import BACKENDS, host_backend, select_backend
 from .values import Value, Values, keep, maximum, minimum, shift, shortcut, sqrt, where
 
@@ -31,6 +32,7 @@ __all__ = [
     "minimum",
     "power",
     "row_pitch",
+    "seldom",
     "select_backend",
     "shift",
     "shortcut",

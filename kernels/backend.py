@@ -67,7 +67,7 @@ class Backend(ABC):
         return np.array(array, order="C")
 
     def wait(self) -> None:  # noqa: B027
-        """Return when all launches have finished."""
+        """Return when all bound kernels are compiled, and all launches have finished."""
 
     def field(self, components: int, shape: tuple[int, ...], ghosts: int) -> Field:
         return Field(components, shape, ghosts, self.zeros)

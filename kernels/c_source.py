@@ -3,6 +3,9 @@
 A stencil kernel is fused over tiles: each thread sweeps its tile along the outermost axis and
 holds only the few planes of each stage that are still needed, so kept values stay in cache.
 Every entry point takes one array of integers, which also carries the addresses.
+
+A long stage is a *part*: a library of its own, which the kernel calls for each plane of a tile.
+The compiler's time grows faster than a function's length, and parts compile side by side.
 """
 
 from __future__ import annotations
@@ -26,6 +29,11 @@ POINTWISE_WORDS = (
     *("to", "to_c", "to_x", "to_y", "to_z", "from", "from_c", "from_x", "from_y", "from_z"),
 )
 _MARGIN = 8
+_LINES_OF_A_PART = 600
+_PART_PARAMETERS = (
+    "const int64_t *words, double *work, "
+    "int64_t x0, int64_t y0, int64_t k, int64_t width, int64_t height"
+)
 
 
 def swept(offset: Offset, dimensions: int) -> Offset:
@@ -78,7 +86,10 @@ class _Ring:
 
 
 class StencilSource:
-    """The text of a fused kernel that stores its result, or finds its largest values."""
+    """The text of a fused kernel that stores its result, or finds its largest values.
+
+    Its last words are the addresses of the functions `kernel` of its `parts`.
+    """
 
     def __init__(self, program: Program, dimensions: int, reduces: bool) -> None:
         self._program, self._dimensions, self._reduces = program, dimensions, reduces
@@ -88,12 +99,11 @@ class StencilSource:
             self._rings[stage] = _Ring(program, stage, dimensions, self.scratch)
             self.scratch = self._rings[stage].stop
         self._pointers: dict[tuple[str, str], str] = {}
-        self._emitter = Emitter(self._read)
+        self.parts: list[str] = []
         self.text = self._write()
 
     def _write(self) -> str:
         program = self._program
-        uniform = self._emitter.hoist(v for s in program.stages for v in program.live(s).values())
         lead = max(high[2] - low[2] for low, high in map(self._extent, program.stages))
         results = range(program.result.components if self._reduces else 0)
         start = "\n".join(f"real best{c} = splat(-INFINITE);" for c in results)
@@ -101,7 +111,7 @@ class StencilSource:
             f"for (int n = 0; n < LANES; n++) output[{c}] = fmax(output[{c}], best{c}[n]);"
             for c in results
         )
-        loops = "\n".join(map(self._stage_loops, program.stages))
+        uniform, loops = map("\n".join, zip(*map(self._stage, program.stages), strict=True))
         return f"""{C_HEADER}{VECTOR}
 INLINE int64_t clip(int64_t a, int64_t b) {{ return a < b ? a : b; }}
 void kernel(const int64_t *words) {{
@@ -133,23 +143,45 @@ for (int64_t sweep = z0 - {lead}; sweep < clip(z0 + tile_z, z_stop); sweep++) {{
         reach = self._program.reach[stage]
         return swept(reach.low, self._dimensions), swept(reach.high, self._dimensions)
 
-    def _stage_loops(self, stage: Stage) -> str:
+    def _stage(self, stage: Stage) -> tuple[str, str]:
+        """The kernel's code for a stage: before all loops, and for each step of the sweep."""
+        program, (low, high) = self._program, self._extent(stage)
+        emitter = Emitter(self._read, prefix=f"s{program.stages.index(stage)}")
+        uniform = emitter.hoist(program.live(stage).values())
+        plane = self._plane_loops(stage, emitter)
+        if stage is not program.result and plane.count("\n") >= _LINES_OF_A_PART:
+            uniform, plane = "", self._as_part(f"{uniform}\n{plane}")
+        due = f"sweep + {high[2]} >= z0 + {low[2]}"
+        return uniform, f"if ({due}) {{\nconst int64_t k = sweep + {high[2]};\n{plane}\n}}"
+
+    def _as_part(self, code: str) -> str:
+        """Adds a part, and gives the call to it."""
+        program = self._program
+        word = sum(map(len, (STENCIL_WORDS, program.inputs, program.number_sizes, self.parts)))
+        self.parts.append(f"""{C_HEADER}{VECTOR}
+void kernel({_PART_PARAMETERS}) {{
+{_unpack(STENCIL_WORDS, program, len(program.inputs))}
+double *const output = (double *)out;
+{code}
+}}
+""")
+        call = f"(void (*)({_PART_PARAMETERS}))words[{word}]"
+        return f"({call})(words, work, x0, y0, k, width, height);"
+
+    def _plane_loops(self, stage: Stage, emitter: Emitter) -> str:
         low, high = self._extent(stage)
         self._pointers = {}
         values = self._program.live(stage)
-        body = self._emitter.block([(self._store(stage, c), value) for c, value in values.items()])
+        body = emitter.block([(self._store(stage, c), value) for c, value in values.items()])
         body = self._prefetches(stage) + body
         pointers = self._pointers.items()
         planes = "".join(f"double *{name} = (double *)({at});\n" for (at, _), name in pointers)
         advance = "".join(f", {name} += {row}" for (_, row), name in pointers)
         rewind = "".join(f"{name} += {low[1]} * ({row});\n" for (_, row), name in pointers)
-        return f"""if (sweep + {high[2]} >= z0 + {low[2]}) {{
-const int64_t k = sweep + {high[2]};
-{planes}{rewind}for (int64_t j = {low[1]}; j < height + {high[1]}; j++{advance})
+        return f"""{planes}{rewind}for (int64_t j = {low[1]}; j < height + {high[1]}; j++{advance})
 for (int64_t i = {low[0]}; i < width + {high[0]}; i += LANES) {{
 const int live = live_lanes(width + {high[0]} - i);
 {body}
-}}
 }}"""
 
     def _prefetches(self, stage: Stage) -> str:
@@ -219,8 +251,11 @@ def stencil_source(program: Program, dimensions: int, reduces: bool) -> StencilS
 
 
 @cache
-def pointwise_source(program: Program) -> str:
-    """The text of a kernel that maps one strided view onto another."""
+def pointwise_source(program: Program, has_rows: bool) -> str:
+    """The text of a kernel that maps one strided view onto another.
+
+    Only a view that `has_rows` of several cells is worth the compiling of a vector loop.
+    """
     emitter = Emitter(lambda load: f"source[{load.component} * from_c + i * from_x]")
     values = program.result.values
     uniform = emitter.hoist(values)
@@ -236,7 +271,7 @@ for (int64_t k = 0; k < cells_z; k++)
 for (int64_t j = 0; j < cells_y; j++) {{
 const double *const source = (const double *)from + k * from_z + j * from_y;
 double *const target = (double *)to + k * to_z + j * to_y;
-if (from_x == 1 && to_x == 1) {{
+if ({int(has_rows)} && from_x == 1 && to_x == 1) {{
 const int64_t from_x = 1, to_x = 1;
 #pragma omp simd
 for (int64_t i = 0; i < cells_x; i++)

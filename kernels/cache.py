@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import fcntl
 import hashlib
 import os
 import uuid
+from collections.abc import Iterator
 from pathlib import Path
 
 import platformdirs
@@ -29,6 +31,26 @@ def find(key: str) -> Path | None:
     return None
 
 
+@contextlib.contextmanager
+def claim(key: str) -> Iterator[bool]:
+    """False while another process builds this entry. Only a hint: two that both do are safe."""
+    path = cache_folder() / f"{key}.lock"
+    with contextlib.ExitStack() as held:
+        free = True
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            lock = held.enter_context(path.open("ab"))
+            held.callback(_remove, path)
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            held.pop_all()
+            lock.close()
+            free = False
+        except OSError:  # A read-only cache, or a file system without locks
+            pass
+        yield free
+
+
 def save(key: str, content: bytes) -> None:
     """Add an entry by rename, so that no reader sees half of it. Failing to is no error."""
     partial = cache_folder() / f"{uuid.uuid4().hex}.partial"
@@ -37,5 +59,9 @@ def save(key: str, content: bytes) -> None:
         partial.write_bytes(content)
         partial.replace(partial.with_name(f"{key}.{digest(content)}.so"))
     except OSError:
-        with contextlib.suppress(OSError):
-            partial.unlink()
+        _remove(partial)
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()

@@ -8,6 +8,8 @@ import os
 import shlex
 import subprocess
 import tempfile
+import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -19,11 +21,17 @@ from .backend import BackendError
 # No fast-math and no fused multiply-add: every back end and CPU then rounds alike.
 _FLAGS = ("-O2", "-fPIC", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math")
 # The first of each group that the compiler takes. Scheduling interleaves WENO's long chains.
+# Allocating registers for a whole function at once is quicker, and the code is no slower.
 _OPTIONAL_FLAGS = (
     ("-march=native", "-mcpu=native"),
     ("-fopenmp", "-fopenmp-simd"),
     ("-fsched-pressure -fschedule-insns",),
+    ("-fira-region=one",),
 )
+
+_MOST_AT_ONCE = 8
+_POLL_SECONDS, _MOST_POLLS = 0.05, 400
+"""After so long, a process that claimed a kernel is taken to be stuck."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,11 @@ class Compiler:
     @property
     def threaded(self) -> bool:
         return "#define _OPENMP " in self.macros
+
+    def hasty(self) -> Compiler:
+        """Takes less than half the time, for slower code that gives the same bits."""
+        kept = (word for word in self.command if not word.startswith("-fsched"))
+        return Compiler((*kept, "-O1"), self.macros)
 
 
 def _macros(command: tuple[str, ...]) -> str | None:
@@ -83,10 +96,67 @@ def _links(command: tuple[str, ...]) -> bool:
     return done.returncode == 0
 
 
-@cache
+class _Builders:
+    """Threads that each see one source into the cache, with one compiler at work to a core."""
+
+    def __init__(self) -> None:
+        self.reset()
+        os.register_at_fork(after_in_child=self.reset)
+
+    def reset(self) -> None:
+        affinity = getattr(os, "sched_getaffinity", None)
+        cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+        self._cores = threading.Semaphore(min(cores, _MOST_AT_ONCE))
+        self._threads: dict[tuple[Compiler, str], threading.Thread | None] = {}
+
+    def start(self, compiler: Compiler, source: str) -> None:
+        if (compiler, source) in self._threads:
+            return
+        self._threads[compiler, source], key = None, cache_key(compiler, source)
+        if not kernel_cache.find(key):
+            thread = threading.Thread(target=self._build, args=(compiler, source, key))
+            with contextlib.suppress(RuntimeError):  # No thread to be had
+                thread.start()
+                self._threads[compiler, source] = thread
+
+    def wait(self, compiler: Compiler, source: str) -> None:
+        if thread := self._threads.get((compiler, source)):
+            thread.join()
+
+    def _build(self, compiler: Compiler, source: str, key: str) -> None:
+        """Whatever is left undone here, `load_kernel` does, and it reports any failure."""
+        for _ in range(_MOST_POLLS):
+            with self._cores, kernel_cache.claim(key) as free:
+                if not threading.main_thread().is_alive():  # The program is waiting to end
+                    return
+                if free:
+                    with contextlib.suppress(BackendError):
+                        _load(compiler, source)
+                    return
+            time.sleep(_POLL_SECONDS)
+
+
+_builders = _Builders()
+
+
+def prepare_kernel(compiler: Compiler, source: str) -> None:
+    """Start to compile `source` in the background, unless the cache has it."""
+    _builders.start(compiler, source)
+
+
 def load_kernel(compiler: Compiler, source: str) -> Callable[[int], None]:
     """The function `kernel` of `source`, from the cache if it is there."""
-    key = kernel_cache.digest("\0".join([*compiler.command, compiler.macros, source]).encode())
+    _builders.wait(compiler, source)
+    return _load(compiler, source)
+
+
+def cache_key(compiler: Compiler, source: str) -> str:
+    return kernel_cache.digest("\0".join([*compiler.command, compiler.macros, source]).encode())
+
+
+@cache
+def _load(compiler: Compiler, source: str) -> Callable[[int], None]:
+    key = cache_key(compiler, source)
     if cached := kernel_cache.find(key):
         with contextlib.suppress(OSError):
             return _entry_point(cached)
@@ -102,7 +172,10 @@ def load_kernel(compiler: Compiler, source: str) -> Callable[[int], None]:
 
 def _compile(compiler: Compiler, source: str, library: Path) -> None:
     arguments = [*compiler.command, "-shared", "-x", "c", "-", "-o", str(library), "-lm"]
-    done = subprocess.run(arguments, input=source, capture_output=True, text=True, check=False)
+    # A pipe would have to be fed by this thread, in turns with the one that traces
+    (text := library.with_suffix(".c")).write_text(source, encoding="utf-8")
+    with text.open("rb") as stdin:
+        done = subprocess.run(arguments, stdin=stdin, capture_output=True, text=True, check=False)
     if done.returncode:
         raise BackendError(
             f"{compiler.command[0]} failed on a generated kernel; set CC to gcc or clang, "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -11,7 +12,7 @@ import numpy as np
 from .arrays import ALIGNMENT, Array, Box, Field, Line, View, aligned_zeros, box_shape
 from .backend import Backend, Launch
 from .c_source import TILE, pointwise_source, stencil_source
-from .compiler import Compiler, load_kernel
+from .compiler import Compiler, load_kernel, prepare_kernel
 from .program import Arguments, Binding, Kernel, trace, trace_pointwise
 
 _CELLS_PER_THREAD = 2000
@@ -30,6 +31,7 @@ class CpuBackend(Backend):
         self.compiler = compiler
         self.threads = threads if compiler.threaded else 1
         self._scratch = aligned_zeros(0)
+        self._unloaded: set[tuple[Compiler, str]] = set()
 
     def stencil(self, function: Kernel, out: Field, box: Box, **arguments: Any) -> Launch:
         return self._bind(function, out, box, arguments)[0]
@@ -50,7 +52,12 @@ class CpuBackend(Backend):
         for view in (target, source):
             address = _address(view.storage, view.start)
             words += [address, view.component_stride, *_three(view.strides, 0)]
-        return self._launcher(pointwise_source(program), words, binding, target)
+        text = pointwise_source(program, target.shape[0] > 1)
+        return self._launcher(text, words, binding, target)
+
+    def wait(self) -> None:
+        while self._unloaded:
+            load_kernel(*self._unloaded.pop())
 
     def _bind(
         self, function: Kernel, out: Field | None, box: Box, arguments: Arguments
@@ -76,25 +83,58 @@ class CpuBackend(Backend):
             _address(largest) if out is None else _origin(out),
             *map(_origin, binding.arrays),
         ]
-        return self._launcher(source.text, words, binding, (out, largest, self._scratch)), largest
+        memory = (out, largest, self._scratch)
+        launch = self._launcher(source.text, words, binding, memory, source.parts, program.seldom)
+        return launch, largest
 
-    def _launcher(self, source: str, words: list[int], binding: Binding, memory: object) -> Launch:
-        kernel = load_kernel(self.compiler, source)
-        packed = np.array([*words, *(_address(n.values) for n in binding.numbers)], dtype=np.int64)
-        return _Launch(kernel, packed.ctypes.data, (packed, binding, memory))
+    def _launcher(
+        self,
+        source: str,
+        words: list[int],
+        binding: Binding,
+        memory: object,
+        parts: Sequence[str] = (),
+        seldom: bool = False,
+    ) -> Launch:
+        compiler = self.compiler.hasty() if seldom else self.compiler
+        for text in (*parts, source):
+            prepare_kernel(compiler, text)
+            self._unloaded.add((compiler, text))
+        words = [*words, *(_address(n.values) for n in binding.numbers)]
+        return _Launch(compiler, source, parts, words, (binding, memory))
 
     def _threads_for(self, shape: tuple[int, ...]) -> int:
         return max(1, min(self.threads, math.prod(shape) // _CELLS_PER_THREAD))
 
 
 class _Launch:
-    """A bound kernel, which keeps alive all the memory that it has addresses of."""
+    """A bound kernel, which keeps alive all the memory that it has addresses of.
 
-    def __init__(self, kernel: Callable[[int], None], words: int, memory: object) -> None:
-        self._kernel, self._words, self._memory = kernel, words, memory
+    The first call waits for the compiler, and adds the addresses of the `parts` to the words.
+    """
+
+    def __init__(
+        self,
+        compiler: Compiler,
+        source: str,
+        parts: Sequence[str],
+        words: list[int],
+        memory: object,
+    ) -> None:
+        self._compiler, self._source, self._parts, self._memory = compiler, source, parts, memory
+        self._words = np.array([*words, *[0] * len(parts)], dtype=np.int64)
+        self._address = self._words.ctypes.data
+        self._kernel: Callable[[int], None] | None = None
 
     def __call__(self) -> None:
-        self._kernel(self._words)
+        (self._kernel or self._load())(self._address)
+
+    def _load(self) -> Callable[[int], None]:
+        for n, text in enumerate(self._parts, -len(self._parts)):
+            part: Any = load_kernel(self._compiler, text)
+            self._words[n] = ctypes.cast(part, ctypes.c_void_p).value or 0
+        self._kernel = load_kernel(self._compiler, self._source)
+        return self._kernel
 
 
 def _three(items: Sequence[_T], filler: _T) -> tuple[_T, ...]:

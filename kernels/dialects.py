@@ -18,13 +18,14 @@ INLINE mask either(mask a, mask b) { return a | b; }
 INLINE mask invert(mask a) { return !a; }
 """
 
+# Parsing <math.h> and <omp.h> takes a third of a small kernel's time.
 C_HEADER = """
-#include <math.h>
 #include <stdint.h>
 #define INLINE static inline __attribute__((always_inline, unused))
-#define INFINITE INFINITY
+#define INFINITE __builtin_inf()
+double sqrt(double), fabs(double), fmax(double, double);
 #ifdef _OPENMP
-#include <omp.h>
+int omp_get_thread_num(void);
 #else
 #define omp_get_thread_num() 0
 #endif

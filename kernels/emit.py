@@ -8,9 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import ChainMap
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from .program import walk
 from .values import Fork, Load, Node, Parameter, Value
@@ -24,10 +22,11 @@ class Emitter:
     types = ("real", "mask")
     constant = "splat({})"
 
-    def __init__(self, read: Callable[[Load], str]) -> None:
-        self.read = read
+    def __init__(self, read: Callable[[Load], str], prefix: str = "") -> None:
+        self.read, self._prefix = read, prefix
         self._lines: list[str] = []
-        self._known: ChainMap[Any, Any] = ChainMap()
+        self._hoisted: dict[Node | str, str] = {}
+        self._known = self._hoisted
         self._counter = itertools.count()
 
     def hoist(self, values: Iterable[Value]) -> str:
@@ -39,26 +38,28 @@ class Emitter:
 
     def block(self, assignments: Iterable[tuple[str, Value]]) -> str:
         """A scope that evaluates all values, then puts each in place of `{}` in its statement."""
-        self._scope(assignments)
+        self._scope(assignments, self._known)
         return self._take()
 
     def _take(self) -> str:
         text, self._lines = "\n".join(self._lines), []
         return text
 
-    def _scope(self, assignments: Iterable[tuple[str, Value]]) -> None:
-        self._known = self._known.new_child()
+    def _scope(
+        self, assignments: Iterable[tuple[str, Value]], known: dict[Node | str, str]
+    ) -> None:
+        outer, self._known = self._known, dict(known)
         self._lines.append("{")
         statements = [statement.format(self.name(value)) for statement, value in assignments]
         self._lines += [*statements, "}"]
-        self._known = self._known.parents
+        self._known = outer
 
     def name(self, value: Value) -> str:
         if not isinstance(value, Node):
             return self.constant.format(_literal(value))
         if value not in self._known:
             self._known[value] = self._define(value)
-        return str(self._known[value])
+        return self._known[value]
 
     def _define(self, node: Node) -> str:
         if isinstance(node, Fork):
@@ -67,10 +68,10 @@ class Emitter:
             return f"{self.name(node.operands[0])}_{node.operands[1]}"
         text = self.expression(node)
         if text not in self._known:
-            name = self._known[text] = f"v{next(self._counter)}"
+            name = self._known[text] = f"{self._prefix}v{next(self._counter)}"
             kind = self.types[node.operation in _MASK_OPERATIONS]
             self._lines.append(f"const {kind} {name} = {text};")
-        return str(self._known[text])
+        return self._known[text]
 
     def expression(self, node: Node) -> str:
         if isinstance(node, Load):
@@ -85,16 +86,14 @@ class Emitter:
         return f" {node.operation} ".join(names) if names[1:] else f"-{names[0]}"
 
     def _fork(self, fork: Fork) -> str:
-        needed, name = self.name(fork.needed), f"f{next(self._counter)}"
+        needed, name = self.name(fork.needed), f"{self._prefix}f{next(self._counter)}"
         results = [f"{name}_{index}" for index in range(len(fork.general))]
         statements = [result + " = {};" for result in results]
         self._lines += [f"real {', '.join(results)};", f"if (RARELY({needed})) {{ FORGET;"]
         # The rare branch starts afresh, so that the common one holds no registers for it
-        outer, self._known = self._known, ChainMap(self._known.maps[-1])
-        self._scope(zip(statements, fork.general, strict=True))
-        self._known = outer
+        self._scope(zip(statements, fork.general, strict=True), self._hoisted)
         self._lines.append("} else")
-        self._scope(zip(statements, fork.simple, strict=True))
+        self._scope(zip(statements, fork.simple, strict=True), self._known)
         return name
 
 

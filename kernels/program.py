@@ -4,13 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from .arrays import Box, Field, Line, Scalars, View
 from .values import Load, Node, Offset, Parameter, Source, Stage, Value, Values
 
 Kernel: TypeAlias = Callable[..., Values]
 Arguments: TypeAlias = Mapping[str, Any]
+
+
+_Function = TypeVar("_Function", bound=Kernel)
+_seldom: set[Kernel] = set()
+
+
+def seldom(function: _Function) -> _Function:
+    """Marks a kernel that runs so little that a quick compilation is worth more than quick code."""
+    _seldom.add(function)
+    return function
 
 
 def map_leaves(convert: Callable[[Any], Any], arguments: Arguments) -> dict[str, Any]:
@@ -80,9 +90,10 @@ class Program:
     """A traced kernel. Each stage reads only inputs and earlier stages; the last is the result."""
 
     def __init__(self, function: Kernel, binding: Binding) -> None:
-        self.name = function.__name__
+        self.name, self.seldom = function.__name__, function in _seldom
         self.inputs: list[Source] = []
         self.number_sizes: list[int] = []
+        self._loads: dict[Stage, list[Load]] = {}
         self.result = Stage(function(**map_leaves(self._trace, dict(binding.signature))))
         self.stages = list(_producers_first(self.result, set()))
         every_component = set(range(self.result.components))
@@ -99,7 +110,7 @@ class Program:
         return {c: stage.values[c] for c in sorted(self.reach[stage].components)}
 
     def loads(self, stage: Stage) -> list[Load]:
-        return [node for node in walk(self.live(stage).values()) if isinstance(node, Load)]
+        return self._loads[stage]
 
     def check(self, binding: Binding, box: Box, out: Field | None) -> None:
         """Refuse a launch that would read past the ghosts, or read what it overwrites."""
@@ -131,7 +142,8 @@ class Program:
         return numbers if item.kind == "numbers" else numbers[0]
 
     def _demand_operands(self, stage: Stage) -> None:
-        own = self.reach[stage]
+        own, nodes = self.reach[stage], walk(self.live(stage).values())
+        self._loads[stage] = [node for node in nodes if isinstance(node, Load)]
         for load in self.loads(stage):
             low, high = _add(own.low, load.offset), _add(own.high, load.offset)
             reach = self.reach.setdefault(load.source, Reach(low, high))

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
 
 from ..arrays import Array
 from ..shapes import Weave, Yarn
@@ -115,6 +114,7 @@ def _amplitudes(warp: Yarn, weft: Yarn) -> tuple[float, float]:
 
 def _amplitude(crimp: float, pitch: float) -> float:
     """Of the sinusoid that is longer than its axis by the fraction `crimp`."""
+    from scipy import optimize, special
 
     def excess(slope: float) -> float:
         return float(2 / math.pi * special.ellipe(-(slope**2))) - 1 - crimp

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import reduce
 from operator import mul
 
-from ...kernels import Value, Values, keep, shift, where
+from ...kernels import Value, Values, keep, seldom, shift, where
 from .cut_cells import CutCell
 from .equations import Fluxes, Setting
 from .solid_stencils import is_solid
@@ -37,6 +37,7 @@ def gas_state(conserved: Values, setting: Setting) -> Values:
     return (area * state.density, area * state.velocity[0], area * state.pressure)
 
 
+@seldom
 def through_flow(conserved: Values, setting: Setting) -> Values:
     """The mass that the scheme passes through a cell's two x faces, and area times ρu²."""
     mass = _through_opening(Fluxes(conserved, setting).convective(0)[0], setting, 0)
@@ -53,6 +54,7 @@ def gas_free_path(conserved: Values, setting: Setting) -> Values:
     return (where(is_solid(setting.clearance[0]), 0.0, path),)
 
 
+@seldom
 def wall_loads(conserved: Values, setting: Setting) -> Values:
     """The x force that the scheme applies to walls: pressure, normal stress, and shear."""
     fluxes, clearance = Fluxes(conserved, setting), setting.clearance[0]

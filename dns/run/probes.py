@@ -25,7 +25,6 @@ class Probes:
         self._solver, self._domain = solver, domain
         self._x, self._all = domain.grid.centres[0], range(domain.shape[0])
         self._area = domain.area
-        self._open = solver.plane_sums(open_area, self._all)()[0]
         self._fabric = domain.fabric_planes()
         wetted = range(max(self._fabric.start - 1, 0), min(self._fabric.stop + 1, len(self._all)))
         self._loads = solver.plane_sums(wall_loads, wetted)
@@ -35,6 +34,8 @@ class Probes:
             (x, self._around(x), solver.plane_sums(gas_state, self._around(x)))
             for x in (-station, station)
         ]
+        # Last, as a launch waits for the compiler
+        self._open = solver.plane_sums(open_area, self._all)()[0]
 
     def sample(self) -> dict[str, float]:
         """One row of the history."""

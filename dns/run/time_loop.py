@@ -31,19 +31,20 @@ class Progress(NamedTuple):
 
 
 class TimeLoop:
-    """Every method is collective. Making one compiles the kernels."""
+    """Every method is collective. Making one compiles the first step's kernels."""
 
     def __init__(
         self, solver: Solver, domain: Domain, record: Record, output: Output, watch: Watch
     ) -> None:
-        self._solver, self._case, self._probes = solver, domain.case, Probes(solver, domain)
         self._stepper, self._ranks = solver.stepper, solver.block.ranks
+        with solver.explaining_blow_up():
+            self._stepper.compile(self._stepper.rates())  # The longest compilations start first
+        self._solver, self._case, self._probes = solver, domain.case, Probes(solver, domain)
         self._record, self._output, self._watch = record, output, watch
         self._earlier = replace(record)
         if not record.history:
             record.history.append(self._probes.sample())
-        with solver.explaining_blow_up():
-            self._stepper.compile()
+        solver.block.backend.wait()
 
     def run(self, max_steps: float, progress: Callable[[Progress], None] | None) -> Request:
         """March to the end time, or return why not."""
@@ -76,6 +77,8 @@ class TimeLoop:
         return self._stepper.rates()
 
     def _step(self, rates: Rates, until: float) -> Rates:
+        self._stepper.compile(rates)
+        self._solver.block.backend.wait()  # The compiler's time is not the step's
         started = time.perf_counter()
         self._stepper.step(rates, until, evenly=until in self._case.dns.snapshots)
         rates = self._rates()

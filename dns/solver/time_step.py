@@ -56,6 +56,7 @@ class Stepper:
         self.spares = (block.new_field(), block.new_field())
         """Free for other use between steps."""
         self._all_terms = Terms(True, fields.gas.viscosity > 0)
+        self._compiled: set[bool] = set()
         self._stiffness = block.backend.maxima(
             stiffness,
             whole(block.shape),
@@ -78,12 +79,15 @@ class Stepper:
     def next_step(self, rates: Rates) -> Step:
         return choose_step(rates, self._cfl, self._viscous_stepping, self.clock.time)
 
-    def compile(self) -> None:
-        """Build the kernels that the run will settle on, so that their first use is not slow."""
-        state, spare, rates = self._state, self.spares[0], self.rates()
-        if not self.next_step(rates).is_super:
+    def compile(self, rates: Rates) -> None:
+        """Start to build all of the next step's kernels at once; `Backend.wait` awaits them."""
+        state, spare, is_super = self._state, self.spares[0], self.next_step(rates).is_super
+        if is_super in self._compiled:
+            return
+        self._compiled.add(is_super)
+        if not is_super:
             self.stages.bind(self._all_terms, spare, state, (state,), None)
-        if choose_step(rates, self._cfl, self._viscous_stepping, math.inf).is_super:
+        else:
             self.stages.bind(_CONVECTION, spare, state, (state,), self.held)
             self.stages.bind(_DIFFUSION, spare, state, (state,), self.held)
             self.stages.bind(_DIFFUSION, spare, state, (state, state), self.held)

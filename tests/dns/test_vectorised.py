@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from ripstop.dns.benchmark.workloads import vortex
-from ripstop.dns.solver.step_size import Rates
+from ripstop.dns.numerics.equations import Terms
 from ripstop.kernels import cpu_backend
 
 # What is the same all along a row, such as gamma - 1 or a ratio of widths along y, may rightly be
@@ -17,19 +17,16 @@ HIDDEN_SPLAT = '#define splat(a) ({ real s_ = {EACH(a)}; __asm__("" : "+x"(s_));
 
 def test_the_step_holds_no_scalar_arithmetic_on_cells(monkeypatch):
     sources = []
-    monkeypatch.setattr(
-        cpu_backend, "load_kernel", lambda _, source: sources.append(source) or (lambda words: None)
-    )
+    monkeypatch.setattr(cpu_backend, "prepare_kernel", lambda _, source: sources.append(source))
     solver = vortex((16, 8, 8), scheme="linear", backend="cpu")
     compiler = solver.block.backend.compiler
     if "__x86_64__" not in compiler.macros:
         pytest.skip("reads x86 assembly")
-    solver.stepper.step(Rates(1.0, 1.0, 1.0))
-    step = max(sources, key=len).replace(SPLAT, HIDDEN_SPLAT)
+    state, spare = solver.fields.state, solver.stepper.spares[0]
+    solver.stepper.stages.bind(Terms(True, True), spare, state, (state,), None)
+    stencils = {source.replace(SPLAT, HIDDEN_SPLAT) for source in sources if SPLAT in source}
     command = [*compiler.command, "-S", "-x", "c", "-", "-o", "-"]
-    assembly = subprocess.run(
-        command, input=step, capture_output=True, text=True, check=True
-    ).stdout
+    assembly = "".join(subprocess.check_output(command, input=text, text=True) for text in stencils)
     packed, scalar = (len(re.findall(rf"(add|sub|mul|div){kind}d\b", assembly)) for kind in "ps")
     assert packed > 1000
     assert scalar == 0

@@ -5,9 +5,11 @@ import pytest
 
 from ripstop.kernels import (
     Scalars,
+    c_source,
     keep,
     maximum,
     minimum,
+    seldom,
     select_backend,
     shift,
     shortcut,
@@ -41,14 +43,14 @@ def bind(backend, shape):
     return {"cell": cell, "weights": weights, "gain": 1.5, "knobs": knobs}
 
 
-def evaluate(backend, shape):
+def evaluate(backend, shape, kernel=every_primitive):
     arguments = bind(backend, shape)
     out = backend.field(3, shape, 3)
     box = tuple(range(1, n - 1) for n in shape)
-    launch = backend.stencil(every_primitive, out, box, **arguments)
+    launch = backend.stencil(kernel, out, box, **arguments)
     arguments["knobs"].set(2.0, 7.0)
     launch()
-    return backend.read(out, whole(shape, 3)), backend.maxima(every_primitive, box, **arguments)()
+    return backend.read(out, whole(shape, 3)), backend.maxima(kernel, box, **arguments)()
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -59,6 +61,14 @@ def test_compiled_stencils_equal_numpy_bit_for_bit(shape, threads):
     assert np.count_nonzero(expected[0]) == np.prod(np.subtract(shape, 2))
     np.testing.assert_array_equal(found, expected)
     np.testing.assert_array_equal(found_maxima, expected_maxima)
+
+
+@pytest.mark.parametrize("shape", SHAPES[::2])
+def test_stages_that_are_compiled_apart_and_in_haste_give_the_same_bits(shape, monkeypatch):
+    monkeypatch.setattr(c_source, "_LINES_OF_A_PART", 0)
+    found = evaluate(select_backend("cpu", 2), shape, seldom(lambda **k: every_primitive(**k)))
+    for values, wanted in zip(found, evaluate(select_backend("numpy"), shape), strict=True):
+        np.testing.assert_array_equal(values, wanted)
 
 
 @pytest.mark.parametrize("flag", ["-mno-avx512f", "-mno-avx"])

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from ripstop.kernels import cache
+from ripstop.kernels import BackendError, cache, compiler
 from ripstop.kernels.compiler import find_compiler, load_kernel
 
 pytestmark = pytest.mark.skipif(not find_compiler(), reason="needs a C compiler")
@@ -18,6 +18,7 @@ if "--no-compiling" in sys.argv:
     compiler._compile = None
 word = ctypes.c_long(6)
 source = "void kernel(long *word) { *word *= 7; }"
+compiler.prepare_kernel(compiler.find_compiler(), source)
 compiler.load_kernel(compiler.find_compiler(), source)(ctypes.addressof(word))
 print(word.value)
 """
@@ -39,6 +40,33 @@ def test_runs_that_fill_the_cache_at_once_leave_it_sound(folder):
     assert answers(processes=4) == [42] * 4
     assert {path.suffix for path in folder.iterdir()} == {".so"}
     assert answers("--no-compiling") == [42]
+
+
+def test_runs_that_start_together_compile_a_kernel_once(tmp_path, monkeypatch):
+    script, log = tmp_path / "slow-cc", tmp_path / "log"
+    count = f'case " $* " in *" -lm "*) echo >> "{log}"; sleep 1;; esac'
+    script.write_text(f'#!/bin/sh\n{count}\nexec {find_compiler().command[0]} "$@"\n')
+    script.chmod(0o755)
+    monkeypatch.setenv("CC", str(script))
+    assert answers(processes=3) == [42] * 3
+    assert log.read_text() == "\n"
+
+
+def test_a_stuck_process_cannot_hold_up_another(monkeypatch):
+    monkeypatch.setattr(compiler, "_MOST_POLLS", 2)
+    source, word = "void kernel(long *word) { *word += 11; }", ctypes.c_long(6)
+    key = compiler.cache_key(find_compiler(), source)
+    with cache.claim(key) as first, cache.claim(key) as second:
+        assert first and not second
+        compiler.prepare_kernel(find_compiler(), source)
+        load_kernel(find_compiler(), source)(ctypes.addressof(word))
+    assert word.value == 17
+
+
+def test_a_failure_in_the_background_is_raised_by_the_thread_that_waits():
+    compiler.prepare_kernel(find_compiler(), "not C")
+    with pytest.raises(BackendError, match="failed on a generated kernel"):
+        load_kernel(find_compiler(), "not C")
 
 
 def test_a_damaged_entry_is_built_again(folder):
