@@ -7,6 +7,7 @@ from .arrays import Array, Box, Field, Line, Scalars, View, along, box_shape, ro
 from .backend import Backend, BackendError, Launch, Mailbox
 from .box_sums import Spans
 from .elementary import power
+from .program import seldom
 from .selection import BACKENDS, host_backend, select_backend
 from .values import Value, Values, keep, maximum, minimum, shift, shortcut, sqrt, where
 
@@ -33,6 +34,7 @@ __all__ = [
     "minimum",
     "power",
     "row_pitch",
+    "seldom",
     "select_backend",
     "shift",
     "shortcut",
