@@ -49,10 +49,11 @@ def case_problem(domain: Domain) -> Problem:
     )
 
 
-def case_solver(domain: Domain, backend: str, threads: int | None) -> Solver:
+def case_solver(domain: Domain, backend: str, threads: int | None, problem: Problem | None = None) -> Solver:
+    """Of the case's own problem, or of another on its grid."""
     settings = domain.case.dns
     return Solver(
-        case_problem(domain),
+        problem or case_problem(domain),
         scheme=settings.scheme,
         viscous_stepping=settings.viscous_stepping,
         cfl=settings.cfl,
