@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from operator import attrgetter
 
 import numpy as np
 
 from .cells import Page, Row
 from .columns import Column
+from .marks import marks
 from .numbers import Number
 from .series import Reading, Series
 
@@ -23,10 +25,7 @@ def account(
     pages: Sequence[Page], series: Sequence[Series], readings: Sequence[Reading]
 ) -> tuple[list[str], list[str]]:
     """What was used, and what was left."""
-    chosen = defaultdict(list)
-    for reading in readings:
-        chosen[reading.series].append(reading)
-    used, left = [], []
+    chosen, used, left = _by_series(readings), [], []
     for one in series:
         where = f'worksheet "{one.table.page.name}", ' if len(pages) > 1 else ""
         if one in chosen:
@@ -41,6 +40,13 @@ def account(
     bare = (page for page in pages if page.rows and page.name not in with_tables)
     left += [f'worksheet "{page.name}": no table of measurements' for page in bare]
     return used, left
+
+
+def _by_series(readings: Sequence[Reading]) -> dict[Series, list[Reading]]:
+    chosen = defaultdict(list)
+    for one, run in groupby(readings, attrgetter("series")):
+        chosen[one] += run
+    return chosen
 
 
 def _used(series: Series, readings: Sequence[Reading]) -> Iterator[str]:
@@ -76,7 +82,7 @@ def _left(series: Series, readings: Sequence[Reading]) -> Iterator[str]:
             yield f"{_rows(row.line for row in rows)}{_quoted(rows)}: {why}"
     used = {column.place for column in _roles(series, readings)}
     headed = {column.place: column for column in table.columns if column.heading}
-    rows = [entry.row for entry in taken]
+    rows = [entry.row for entry in series.rows.data if entry in taken]
     unheaded = set(range(max(len(row.cells) for row in rows))) - set(headed)
     filled = {place for place in unheaded if any(row.at(place) for row in rows)}
     for place in sorted((filled | set(headed)) - used):
@@ -117,9 +123,16 @@ def doubts(series: Sequence[Series], readings: Sequence[Reading]) -> Iterator[st
             f"{_rows(row.line for row in rows)}{_quoted(rows)}: used as data, though not numbered "
             "like the specimens; delete any that is no reading"
         )
-    for one in dict.fromkeys(reading.series for reading in readings):
+    page_notes = {one.table.page.name: one.table.notes for one in reversed(series)}
+    marked = []
+    for one, own in _by_series(readings).items():
+        name = one.table.page.name
+        where = f'worksheet "{name}", ' if len(page_notes) > 1 else ""
+        for lines, warning in marks(one, own, page_notes[name]):
+            marked.append(f"{where}{_rows(lines)}: {warning}" if lines else warning)
         yield from one.doubts
         yield from _overflow(one)
+    yield from dict.fromkeys(marked)  # Tables share the notes at the top of their page
     yield from _impossible_speeds(readings)
     yield from _unlike_repeats(readings)
 
@@ -130,7 +143,9 @@ def _overflow(series: Series) -> Iterator[str]:
     past = max(row.filled[-1] for row in series.table.headings) + 1
     if all(column.place < past for column in series.layout.used):
         rows = (entry.row for entry in series.rows.data)
-        if lines := [row.line for row in rows if isinstance(row.at(past), Number)]:
+        if lines := [
+            r.line for r in rows if len(r.cells) > past and isinstance(r.at(past), Number)
+        ]:
             yield (
                 f"{_rows(lines)}: the number in column {past + 1} has no heading and was left; "
                 "does each heading stand over its own column?"

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -46,10 +47,22 @@ class Row(NamedTuple):
         return " ".join(str(cell) for cell in self.cells if cell)
 
 
+@dataclass
+class Concealed:
+    """What a worksheet holds but does not show, or shows as struck out."""
+
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck_cells: dict[int, list[int]] = field(default_factory=dict)
+    """Their places, by row."""
+
+
 class Page(NamedTuple):
     name: str
     rows: list[Row]
     delimiter: str = ""
+    concealed: Concealed | None = None
 
 
 def is_empty(cell: Cell) -> bool:
@@ -71,13 +84,12 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
     return filled
 
 
+@lru_cache(maxsize=16_384)
 def typed_cell(text: str) -> Cell:
-    return Number(text, text) if _PLAIN_NUMBER.fullmatch(text) else _tidied(text)
-
-
-@lru_cache(maxsize=4096)
-def _tidied(text: str) -> Cell:
+    if _PLAIN_NUMBER.fullmatch(text):
+        return Number(text, text)
     if not text.isascii():
+        text = re.sub("(?<=[0-9])(?=[⁺⁻⁰¹²³⁴-⁹])", "^", text)  # or 10³ would become 103
         text = re.sub("(?=[¼-¾⅐-⅞])", " ", text)  # or 2½ would become 21/2
         text = re.sub("[\u200b\ufeff]", "", unicodedata.normalize("NFKC", text))
     text = " ".join(text.replace("\u2212", "-").split())
@@ -92,11 +104,15 @@ def formatted_cell(value: float, number_format: str) -> Cell:
 
 
 @lru_cache(maxsize=256)
-def _meaning(number_format: str) -> tuple[int, Unit | None, bool]:
+def _meaning(number_format: str) -> tuple[float, Unit | None, bool]:
     """0.0% shows 0.02 as 2.0%, but 0.0"%" only writes the sign after 2.0."""
     positive = number_format.partition(";")[0]
     codes = _FORMAT_LITERAL.sub("", positive)
     if "%" in codes:
         return 100, find_unit("%"), False
     literal = "".join(quoted + escaped for quoted, escaped in _FORMAT_LITERAL.findall(positive))
-    return 1, find_unit(literal), bool(re.search("[dmyh]|ss", codes, re.IGNORECASE))
+    # A comma at the end shows 1200 as 1.2
+    unit, commas = find_unit(literal), re.search(r"[0#](,+)\s*$", codes)
+    is_scaled = commas and (unit or not literal.strip())  # 1.2k still means 1200
+    factor = 1e-3 ** len(commas[1]) if commas and is_scaled else 1
+    return factor, unit, bool(re.search("[dmyh]|ss", codes, re.IGNORECASE))

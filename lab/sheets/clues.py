@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import takewhile
+from functools import cached_property, lru_cache
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from .cells import Cell, is_empty
 from .entries import Entry
 from .layout import Layout
 from .numbers import Number
-from .statistics import SAME_PRESSURE_WITHIN, is_same_pressure, statistics_matching
+from .statistics import SAME_PRESSURE_WITHIN, at_pressure, statistics_matching
 from .tables import Table
 
 # "S1" and a date are codes, but "95 %" and "(n=3)" belong to statistics
@@ -54,13 +54,15 @@ class Survey:
         ]
         self.label_places = [column.place for column in columns]
         self.first_used = min(used)
-        self.labels = [statistic_label(entry) for entry in entries]
-        shapes = ([_shape(entry.row.at(place)) for entry in entries] for place in self.label_places)
+        self.labels = _labels(entries)
+        rows = table._replace(rows=[entry.row for entry in entries])
+        cells = {column: rows.cells(column) for column in columns}
+        shapes = (map(_shape, column) for column in cells.values())
         pressures = ["" if math.isnan(entry.pressure) else "number" for entry in entries]
         self.forms: list[Form] = list(zip(*shapes, pressures, strict=True))
         self.jumps = _jumps(entries)
-        names = (c.place for c in columns if not c.unit and not re.search(r"[(\[]", c.name))
-        breaks = (_breaks([e.row.at(place) for e in entries], self.labels) for place in names)
+        names = (c for c in columns if not c.unit and not re.search(r"[(\[]", c.name))
+        breaks = (_breaks(cells[column], self.labels) for column in names)
         self.breaks_numbering = next(filter(None, breaks), [False] * len(entries))
 
 
@@ -129,14 +131,24 @@ class Clues:
         """The velocities at its pressure, above and below it."""
         return self.velocities_at_its_pressure(self.above.data[-_NEAR_ROWS:] + self.unnamed_below)
 
+    @property
+    def _first_near(self) -> int:
+        return 0 if self.is_in_footer else max(0, len(self.above.data) - _NEAR_ROWS)
+
+    @property
+    def run(self) -> list[Entry]:
+        """The data since the last statistic."""
+        return self.above.data[max(self._first_near, self.above.run_start) :]
+
     @cached_property
     def pools(self) -> list[list[Entry]]:
         """What it may sum up: the data since a statistic or a note, at its pressure, or all."""
         data = self.above.data
-        start = 0 if self.is_in_footer else max(0, len(data) - _NEAR_ROWS)
-        run, every = data[max(start, self.above.run_start) :], data[start:]
-        part = list(takewhile(lambda other: other.note is data[-1].note, reversed(run)))
-        level = [other for other in every if is_same_pressure(self.entry.pressure, other.pressure)]
+        run, every = self.run, data[self._first_near :]
+        part = run
+        if run and run[0].note is not run[-1].note:
+            part = list(takewhile(lambda other: other.note is run[-1].note, reversed(run)))
+        level = at_pressure(self.entry.pressure, every)
         pools = [run, *(pool for pool in (part, level, every) if len(pool) != len(run))]
         if self.survey.earlier and self.is_in_footer:
             pools.append(self.survey.earlier + data)
@@ -189,7 +201,7 @@ class Clues:
         )
 
     def velocities_at_its_pressure(self, others: Sequence[Entry]) -> list[float]:
-        level = (other for other in others if is_same_pressure(self.entry.pressure, other.pressure))
+        level = at_pressure(self.entry.pressure, others)
         return [velocity for other in level for velocity in _velocities(other)]
 
     def is_far_from(self, peers: Sequence[float]) -> bool:
@@ -198,6 +210,13 @@ class Clues:
             return False
         low, high = min(peers) / _SPECIMENS_DIFFER_BY, max(peers) * _SPECIMENS_DIFFER_BY
         return any(not low < value < high for value in self.velocities[:1])
+
+
+def _labels(entries: Sequence[Entry]) -> list[Label | None]:
+    texts = {cell for entry in entries for cell in entry.row.cells if isinstance(cell, str)}
+    if not any(map(words.row_kind, texts)):
+        return [None] * len(entries)
+    return list(map(statistic_label, entries))
 
 
 def statistic_label(entry: Entry) -> Label | None:
@@ -209,8 +228,11 @@ def statistic_label(entry: Entry) -> Label | None:
 
 
 def _shape(cell: Cell) -> str:
-    if isinstance(cell, Number):
-        return "number"
+    return "number" if isinstance(cell, Number) else _shape_of_text(cell)
+
+
+@lru_cache(maxsize=4096)
+def _shape_of_text(cell: str) -> str:
     if _CODE.fullmatch(cell):
         return "code"
     return "" if not cell else "letter" if len(cell) == 1 and cell.isascii() else "word"
@@ -221,8 +243,11 @@ def _velocities(entry: Entry) -> list[float]:
 
 
 def _breaks(cells: list[Cell], labels: list[Label | None]) -> list[bool]:
-    """Which cells stand outside a column's numbering; an empty list if it has none."""
-    serials = [_serial(cell) for cell in cells]
+    """Which cells stand outside a column's numbering; an empty list if it has none.
+
+    Plain numbers need not be consecutive.
+    """
+    serials = [("", 0) if isinstance(cell, Number) else _serial(cell) for cell in cells]
     known = set(filter(None, serials))
     stems = {"", *(stem for stem, number in known if (stem, number + 1) in known)}
     if ("q", 4) not in known:  # Q1 to Q3 are quartiles
@@ -233,10 +258,9 @@ def _breaks(cells: list[Cell], labels: list[Label | None]) -> list[bool]:
     return [not (fit or is_empty(cell)) for fit, cell in zip(fits, cells, strict=True)]
 
 
-def _serial(cell: Cell) -> tuple[str, int] | None:
-    """The stem and the number of "S2", or of "B". Plain numbers need not be consecutive."""
-    if isinstance(cell, Number):
-        return "", 0
+@lru_cache(maxsize=4096)
+def _serial(cell: str) -> tuple[str, int] | None:
+    """The stem and the number of "S2", or of "B"."""
     if len(cell) == 1:
         return "letter", ord(cell)
     found = _SERIAL.fullmatch(cell)
@@ -246,7 +270,8 @@ def _serial(cell: Cell) -> tuple[str, int] | None:
 def _jumps(entries: Sequence[Entry]) -> list[bool]:
     """Whether each entry may be far from the one before, with one more for the end."""
     pressures = np.array([entry.pressure for entry in entries])
-    velocities = np.fmax.reduce([entry.velocities for entry in entries], axis=1)
+    every = np.fromiter(chain.from_iterable(entry.velocities for entry in entries), float)
+    velocities = np.fmax.reduce(every.reshape(len(entries), -1), axis=1)
     before, after = velocities[:-1], velocities[1:]
     is_far = np.maximum(before, after) >= _SPECIMENS_DIFFER_BY * np.minimum(before, after)
     is_level = ~(abs(np.diff(pressures)) > SAME_PRESSURE_WITHIN * pressures[:-1])

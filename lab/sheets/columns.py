@@ -88,7 +88,12 @@ def describe(place: int, lines: tuple[str, ...]) -> Column:
         return Column(place, heading, " ".join(bare))
     parts = [unit_within(line) for line in bare]
     unit = next((unit for unit, _ in reversed(parts) if unit), None)
-    return Column(place, heading, " ".join(name for _, name in parts if name), unit, stated)
+    column = Column(place, heading, " ".join(name for _, name in parts if name), unit, stated)
+    # "Pressure × 1000 Pa" states no pressure
+    is_factor = stated and re.fullmatch(r"[01.,]+([eE][-+]?\d+)?|\d", stated.digits)
+    if is_factor and column.role == "pressure" and has_multiplier(heading):
+        return Column(place, heading, heading)
+    return column
 
 
 def with_units_from_cells(columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
@@ -153,6 +158,15 @@ def with_shared_unit(columns: Sequence[Column], from_notes: Unit | None) -> list
             )
         shared.append(column)
     return shared
+
+
+def refuse_multiplier(column: Column) -> None:
+    """Also where the unit stands in the cells or in a column of its own."""
+    if has_multiplier(column.name):
+        raise InputError(
+            f"{column} has a multiplier, and so no known unit: the values may have been multiplied "
+            "by it, or may need to be. Give them in a plain unit"
+        )
 
 
 def missing_unit(column: Column, dimensions: Sequence[str]) -> InputError:

@@ -64,7 +64,7 @@ def _plain_values(
         if not column:
             return np.full(len(table.rows), np.nan)
         unit = column.unit
-        if not unit or column.unit_place is not None:
+        if not unit:
             return np.full(len(table.rows), -1.0)
         units = (unit,) if column.unit_in_cells else (None, unit)
         cells = table.cells(column)
@@ -72,7 +72,11 @@ def _plain_values(
             c.digits if isinstance(c, Number) and c.unit in units and not c.spread else -1.0
             for c in cells
         ]
-        return np.asarray(np.multiply(layout.notation.read_all(digits), unit.in_si))
+        values = np.multiply(layout.notation.read_all(digits), unit.in_si)
+        if column.unit_place is not None:
+            written = map(str, table.cells(column._replace(place=column.unit_place)))
+            values[[find_unit(text) != unit for text in written]] = -1.0
+        return np.asarray(values)
 
     try:
         pressures = read(layout.pressure)
@@ -140,10 +144,10 @@ class _Reader:
         label = row.label
         if not isinstance(label, str):
             return is_lone_pressure(row)
-        if is_condition(row):
+        if words.names_setting(label):
             if any(pressures_in(row.text)) or re.search(r"[:(\[]", label):
                 return True
-        elif not _LABELS_VALUE.search(label) or _LABELS_VALUE.search(str(last_data.label)):
+        elif not _labels_value(label) or _labels_value(str(last_data.label)):
             return False
         value, usual = (self.entry(one, None).velocities[0] for one in (row, last_data))
         return not usual / 2 <= value <= 2 * usual
@@ -212,6 +216,10 @@ class _Reader:
         if text and not unit:
             raise InputError(f'"{text}" is an unknown or ambiguous unit')
         return unit
+
+
+def _labels_value(label: str) -> bool:
+    return label.endswith((":", ")", "]")) and bool(_LABELS_VALUE.search(label))
 
 
 def _introduces(label: str) -> bool:

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from ...cases.errors import InputError
 from ...cases.text import UNKNOWN_CHARACTER, read_text
-from . import excel, ods, words
+from . import words
 from .cells import MAX_BYTES, MAX_COLUMNS, MAX_UNPACKED_BYTES, Page, Row, filled_rows, typed_cell
+from .formats import excel, ods
 from .tables import find_tables
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

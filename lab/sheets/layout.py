@@ -11,7 +11,7 @@ from ...cases.errors import InputError
 from ...kernels import Array
 from . import words
 from .cells import Row, is_empty
-from .columns import Column, missing_unit
+from .columns import Column, missing_unit, refuse_multiplier
 from .numbers import Notation, Number
 from .tables import Table, may_have_row_names
 
@@ -43,6 +43,7 @@ def lay_out(table: Table, *, with_pressure: bool = True) -> Layout:
     if pressure:  # the others are brought to a standard pressure
         velocities = [column for column in velocities if not column.pressure] or velocities
     for column in filter(None, (pressure, *velocities)):
+        refuse_multiplier(column)
         if column.unit_place is None and (not column.unit or column.unit.dimension != column.role):
             raise missing_unit(column, [column.role])
     top = table._replace(rows=table.rows[:_SAMPLE_ROWS])
@@ -52,6 +53,8 @@ def lay_out(table: Table, *, with_pressure: bool = True) -> Layout:
     velocities = _with_unheaded_specimens(table, velocities, sample)
     velocities = _without_conversions(_means_or_specimens(velocities, sample), sample)
     uncertainties = _uncertainties(table, velocities)
+    for column in filter(None, uncertainties):
+        refuse_multiplier(column)
     notation = _notation(table, [pressure, *velocities, *uncertainties])
     return Layout(pressure, velocities, uncertainties, notation)
 
@@ -67,18 +70,12 @@ def _candidates(table: Table, role: str) -> list[Column]:
 
 
 def _notation(table: Table, columns: Sequence[Column | None]) -> Notation:
-    cells = map(table.cells, filter(None, columns))
-    typed = (
-        [
-            number.digits
-            for cell in column
-            if isinstance(cell, Number)
-            for number in (cell, cell.spread)
-            if number and isinstance(number.digits, str)
-        ]
-        for column in cells
-    )
-    return Notation(typed, split_by_commas=table.page.delimiter == ",")
+    def typed(column: Column) -> list[str]:
+        numbers = [cell for cell in table.cells(column) if isinstance(cell, Number)]
+        numbers += [number.spread for number in numbers if number.spread]
+        return list({number.digits for number in numbers if isinstance(number.digits, str)})
+
+    return Notation(map(typed, filter(None, columns)), split_by_commas=table.page.delimiter == ",")
 
 
 def _pressure(found: list[Column]) -> Column | None:

@@ -9,6 +9,8 @@ from .units import Unit, find_unit
 from .words import PLUS_MINUS
 
 _NUMBER = re.compile(r"([-+±]?)\s?([.,]?\d[\d.,' ’]*(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
+# Turns names, dates and times away before any unit is looked for
+_START = re.compile(r"[-+±(\s.,]*+\d++(?![-:/]\d)")
 _FORMS = {
     decimal: rf"-?(?=[.,]?\d)(?:\d*|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+)(?:[{decimal}]\d*)?"
     r"(?:[eE][-+]?\d+)?"
@@ -34,6 +36,8 @@ class Number:
 
 def parse_number(text: str) -> Number | None:
     """The number that `text` is, with or without a unit and a spread."""
+    if not _START.match(text):
+        return None
     parts = PLUS_MINUS.split(text)
     if len(parts) != 2 or not parts[0]:
         return _single_number(text)
@@ -52,7 +56,8 @@ def _single_number(text: str) -> Number | None:
     unit = find_unit(rest) if rest else None
     if rest and not unit:
         return None
-    return Number(text, ("-" if sign == "-" else "") + re.sub("[' ’]", "", digits), unit)
+    digits = digits.replace(" ", "").replace("'", "").replace("’", "")
+    return Number(text, "-" + digits if sign == "-" else digits, unit)
 
 
 def _fitting_marks(typed: Sequence[str]) -> list[str]:
@@ -60,9 +65,8 @@ def _fitting_marks(typed: Sequence[str]) -> list[str]:
     return [mark for mark, form in _LINES.items() if form.fullmatch(lines)]
 
 
-def _values(typed: Sequence[str], decimal: str) -> list[float]:
-    plain = " ".join(typed).replace("," if decimal == "." else ".", "").replace(",", ".")
-    return list(map(float, plain.split()))
+def _plain(typed: str, decimal: str) -> str:
+    return typed.replace("," if decimal == "." else ".", "").replace(",", ".")
 
 
 class Notation:
@@ -77,9 +81,11 @@ class Notation:
     def read(self, digits: str | float) -> float:
         if not isinstance(digits, str) or digits.isdecimal():
             return float(digits)
+        if len(self._marks) == 1 and _LINES[self._marks[0]].fullmatch(digits + "\n"):
+            return float(_plain(digits, self._marks[0]))
         fitting = _fitting_marks([digits])
         marks = [mark for mark in fitting if mark in self._marks] or fitting
-        values = {_values([digits], mark)[0] for mark in marks}
+        values = {float(_plain(digits, mark)) for mark in marks}
         if len(values) > 1:
             raise InputError(
                 f"{digits} may have a decimal mark or a separator of thousands; "
@@ -93,7 +99,8 @@ class Notation:
         """One of the columns that the notation was found from."""
         if len(self._marks) != 1:
             return list(map(self.read, column))
-        typed = iter(_values([d for d in column if isinstance(d, str)], self._marks[0]))
+        joined = " ".join([digits for digits in column if isinstance(digits, str)])
+        typed = map(float, _plain(joined, self._marks[0]).split())
         return [next(typed) if isinstance(digits, str) else digits for digits in column]
 
 

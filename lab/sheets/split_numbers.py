@@ -10,6 +10,7 @@ from .numbers import Number
 from .tables import Table
 
 _SAMPLE_ROWS = 200
+_HEAD, _TAIL = re.compile(r"0|[1-9]\d{0,2}"), re.compile(r"\d+|\d{3}\.\d+")
 
 
 class SplitNumbers:
@@ -32,8 +33,10 @@ class SplitNumbers:
 
     def problem(self, row: Row) -> str | None:
         """Such a number pushes the cells after it along, and the last lands where none belongs."""
-        is_usual = len(row.cells) <= self._shortest and not any(row.cells[self._usual_end :])
-        if is_usual or not self._has_commas:
+        if not self._has_commas:
+            return None
+        cells = row.cells
+        if len(cells) <= self._shortest and Number not in map(type, cells[self._usual_end :]):
             return None
         overflows = any(isinstance(cell, Number) for cell in row.cells[self._width :])
         for column in reversed(self._used):
@@ -79,9 +82,9 @@ class SplitNumbers:
 
 
 def _could_be_halves(head: object, tail: object) -> bool:
-    if not (isinstance(head, Number) and re.fullmatch(r"0|[1-9]\d{0,2}", head.text)):
+    if not (isinstance(head, Number) and isinstance(tail, Number)):
         return False
-    return bool(re.fullmatch(r"\d+|\d{3}\.\d+", str(tail)))
+    return bool(_HEAD.fullmatch(head.text) and _TAIL.fullmatch(tail.text))
 
 
 def _last_number(row: Row) -> int:

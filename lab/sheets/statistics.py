@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from ...kernels import Array
 from .entries import Entry
 from .layout import Layout
 
@@ -26,9 +27,10 @@ def statistics_matching(entry: Entry, pool: Sequence[Entry], layout: Layout) -> 
     given = [n for n, velocity in enumerate(entry.velocities) if not math.isnan(velocity)]
     if not given:
         return set()
-    found = set.intersection(
-        *(_matching(entry.velocities[n], [e.velocities[n] for e in pool], scales[n]) for n in given)
-    )
+    found = set(_WIDEST_ROUNDING)
+    for n in given:
+        if found:
+            found &= _matching(entry.velocities[n], [e.velocities[n] for e in pool], scales[n])
     if len(given) == 1 < len(scales):
         every = [velocity for other in pool for velocity in other.velocities]
         found |= _matching(entry.velocities[given[0]], every, scales[given[0]])
@@ -56,8 +58,15 @@ def is_same_pressure(first: float, second: float) -> bool:
     return not abs(first - second) > SAME_PRESSURE_WITHIN * second
 
 
+def at_pressure(pressure: float, entries: Sequence[Entry]) -> list[Entry]:
+    """As `is_same_pressure` says, without a call for each of a long log's rows."""
+    within = SAME_PRESSURE_WITHIN
+    return [e for e in entries if not abs(pressure - e.pressure) > within * e.pressure]
+
+
 def _matching(value: float, values: Sequence[float], scale: float) -> set[str]:
-    known = _statistics(sorted([one / scale for one in values if not math.isnan(one)]))
+    every = np.array(values) / scale
+    known = _statistics(np.sort(every[~np.isnan(every)]))
     return {name for name, exact in known.items() if _rounds_to(exact, value / scale, name)}
 
 
@@ -68,19 +77,20 @@ def _rounds_to(exact: float, shown: float, name: str) -> bool:
     return bool(miss <= 0.51 * 10.0 ** -len(f"{shown:.10f}".rstrip("0").partition(".")[2]))
 
 
-def _statistics(ordered: Sequence[float]) -> dict[str, float]:
-    if not ordered:
+@np.errstate(over="ignore", invalid="ignore")
+def _statistics(ordered: Array) -> dict[str, float]:
+    if not (count := len(ordered)):
         return {}
-    count, low, high, total = len(ordered), ordered[0], ordered[-1], math.fsum(ordered)
+    low, high, total = float(ordered[0]), float(ordered[-1]), float(ordered.sum())
     mean = total / count
-    scatter = 0.0 if low == high else math.dist(ordered, [mean] * count)
+    scatter = 0.0 if low == high else math.sqrt((ordered - mean) @ (ordered - mean))
     deviation = scatter / math.sqrt(max(count - 1, 1))
     variation = deviation / mean if mean else 0.0
     return {
         "mean": mean,
         "least": low,
         "greatest": high,
-        "median": (ordered[count // 2] + ordered[(count - 1) // 2]) / 2,
+        "median": float(ordered[count // 2] + ordered[(count - 1) // 2]) / 2,
         "deviation": deviation,
         "population": scatter / math.sqrt(count),
         "error": deviation / math.sqrt(count),

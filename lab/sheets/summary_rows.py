@@ -84,9 +84,11 @@ def _has_no_value(row: Clues) -> bool:
 def _equals_what_it_names(row: Clues) -> bool:
     if row.kind == "extreme" and row.is_specimen:  # some specimen is always the greatest
         return False
-    pools = row.pools if row.above.data else [*row.pools, row.unnamed_below]
-    found = row.statistics(row.entry, pools, least=1 if row.kind == "mean" else 2)
-    return bool(found & _EXPECTED.get(row.kind, set()))
+    least, expected = 1 if row.kind == "mean" else 2, _EXPECTED.get(row.kind, set())
+    if row.statistics(row.entry, [row.run], least) & expected:  # the usual case, and the quickest
+        return True
+    pools = row.pools[1:] if row.above.data else [*row.pools, row.unnamed_below]
+    return bool(row.statistics(row.entry, pools, least) & expected)
 
 
 def _is_specimen(row: Clues) -> bool:
@@ -207,9 +209,10 @@ def _is_extreme_with_new_name(row: Clues) -> bool:
 
 
 def _repeats_middle_of_line(row: Clues) -> bool:
+    if not row.equals & MEANS:
+        return False
     peers = row.velocities_at_its_pressure(row.pools[0])
-    is_repeat = len(peers) < len(row.pools[0]) and any(v in peers for v in row.velocities[:1])
-    return is_repeat and bool(row.equals & MEANS)
+    return len(peers) < len(row.pools[0]) and any(v in peers for v in row.velocities[:1])
 
 
 def _is_mean_before_spread(row: Clues) -> bool:

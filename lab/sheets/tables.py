@@ -60,7 +60,7 @@ def _headings(rows: list[Row]) -> Iterator[_Heading]:
     for place, row in enumerate(rows):
         if start < place and _states_pressure(row):
             continue
-        if start == place and isinstance(row.cells[0], Number) and not row.cells[0].unit:
+        if start == place and _is_plain_data(row):
             start += 1
         elif _has_values(row) and not _numbers_head_columns(row, rows[place - 1 : place]):
             if start < place and (heading := _heading_within(rows, start, place)):
@@ -70,6 +70,14 @@ def _headings(rows: list[Row]) -> Iterator[_Heading]:
         for place, row in enumerate(rows[:NOTE_ROWS]):
             if _completeness(columns := _stacked([row])) >= (2, 2):
                 yield _Heading(place, place + 1, columns)
+
+
+def _is_plain_data(row: Row) -> bool:
+    """Its first number is none that `_numbers_head_columns` looks for."""
+    for place, cell in enumerate(row.cells):
+        if isinstance(cell, Number):
+            return not cell.unit and (not place or cell.digits not in ("1", 1))
+    return False
 
 
 def _has_values(row: Row) -> bool:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...cases.text import UNKNOWN_CHARACTER
+from . import multipliers
 
 _FOOT, _GRAVITY = 0.3048, 9.80665
 _POUND_FORCE = 0.45359237 * _GRAVITY
@@ -86,8 +87,6 @@ _AMBIGUOUS = {
     f"cfm|(l|m{_CUBE}|cm{_CUBE}|ft{_CUBE})/({_SECOND}|{_MINUTE}|{_HOUR})": "a flow with no area",
 }
 
-# "x 100" may mean that the values were multiplied, or that they should be
-_MULTIPLIER = re.compile(r"[x×*]\s?10|\b10+\s?[-^*]|\b1e[-+]?\d|[(\[]\s?[\d.]", re.IGNORECASE)
 # These numbers multiply nothing: a test area, a climate, a specimen's number, "per 100 cm²"
 _NO_MULTIPLIER = re.compile(
     rf"(?<!/)(?<!/ )[(\[]\s?([\d.,]+\s?([cm]m\^?{_SQUARE}|in\^?{_SQUARE}|mm|°\s?[cf]|%|[a-z]{{5}})"
@@ -121,7 +120,9 @@ def ambiguity(text: str) -> str | None:
 
 
 def has_multiplier(heading: str) -> bool:
-    return bool(_MULTIPLIER.search(_PER_AREA.sub(r"\1dm", _NO_MULTIPLIER.sub(" ", heading))))
+    return bool(
+        multipliers.IN_HEADING.search(_PER_AREA.sub(r"\1dm", _NO_MULTIPLIER.sub(" ", heading)))
+    )
 
 
 def unit_phrases(heading: str) -> list[str]:

@@ -4,7 +4,10 @@ A dot stands for an accented letter, which a file in an unstated code page has l
 """
 
 import re
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from itertools import islice
+from typing import TypeVar
 
 from ...cases.text import UNKNOWN_CHARACTER
 
@@ -90,6 +93,30 @@ GOAL = _words(
 )
 QUARTILE = _words("^q[123]$|quartil|percentil")
 SERIAL = _words("<(lot|roll|batch|series|day|no|nr)>|#|№")
+VALID = _words(
+    "<(valid|validity|ok|okay|good|accept(ed)?|usable|used?|included?|keep|g.ltig|i\\.o|verwende[nt])>",
+    "<(valide|v.lid[oa]|geldig|giltig|годен)>|有效|有効",
+)
+STATUS = _words("<(status|state|qc|qa|verdict|check|bewertung|statut|estado|stato|статус)>|状态")
+REJECTED = _words(
+    "<(reject|invalid|discard|outlier|ignor|disregard|omit|abort|cancel|ung.ltig|rejet|aberrant)",
+    "<(exclu(ded?|e|s|[ií]d[oa])?|void(ed)?(?! (fr|vol|rat|con))|faulty|suspect|fail(ed)?|nok)>",
+    r"<(leak(s|ed|y|age|ing)?|torn|damaged|skip(ped)?|n\.i\.o|bad(?= ?$| read| seal| data))>",
+    "<(not|non|nicht|no|do not|don.t)[ -](v.lid[eoa]?|ok|used?|g.ltig)>",
+    "verworfen|ausrei.{1,2}er|fehlmess|undicht|<(rechaz|descart|scartat|inv.lid[oa]|ongeldig)",
+    "<(an?null?(ad|at|é)|afgekeurd|ogiltig|odrzuc)|брак|недейств|исключ|无效|無効|作废|剔除|除外",
+)
+FLAG = _words("<flag(ged)?>")
+GOOD = _words(r"ok|okay|good|valid|pass(ed)?|accepted|i\.o\.?|g.ltig")
+YES = _words("y|yes|true|1|ja?|wahr|oui|vrai|s[ií]m?|да|是|[✓✔☑]")
+NO = _words("n|no|false|0|nein|falsch|non|faux|falso|n.o|nee|nej|nie|нет|否|[✗✘☒❌]")
+_DENIED = _words("<(no|not|none|without|keine?|nicht|sans|sin)> ?$", "pass ?(/|or) ?$")
+_NOTHING_OF_IT = _words(
+    r"^[^:=]{0,20}[:=] ?(0|no|none|false|nein|keine|ok|pass(ed)?|-)$|^\W?(free|test|check)"
+)
+_SAYS_NO = re.compile(
+    rf"({VALID.pattern})(\W{{0,2}}[:=?] ?({NO.pattern})(?![\w.,/])| ({NO.pattern})$)", re.IGNORECASE
+)
 PLUS_MINUS = re.compile(r"±|\+ ?/? ?-")
 
 _STATISTICS = {
@@ -100,39 +127,56 @@ _STATISTICS = {
 }
 
 
-_DIGITS = re.compile(r"\d+")
+_NINES = bytes.maketrans(b"12345678", b"9" * 8)
+Answer = TypeVar("Answer")
 
 
+def whatever_its_digits(judge: Callable[[str], Answer]) -> Callable[[str], Answer]:
+    """Each number but 0 is shown as 9, so that the labels of a long log are judged only once."""
+
+    @lru_cache(maxsize=4096)
+    def of_form(form: bytes) -> Answer:
+        return judge(re.sub(r"\d\d+", "9", form.decode()))
+
+    @wraps(judge)
+    def of_label(label: str) -> Answer:
+        return of_form(label.encode(errors="replace").translate(_NINES))
+
+    return of_label
+
+
+def asks_if_valid(heading: str) -> bool:
+    """Like "Valid?" or "Test OK", but not "Nozzle used"."""
+    return bool(VALID.match(re.sub(r"(?i)^\W*(is\b)?\W*", "", SPECIMEN.sub("", heading))))
+
+
+@whatever_its_digits
+def rejects(text: str) -> bool:
+    """Like "outlier" or "Valid: no", but not "no leak" or "Rejected: 0"."""
+    return bool(_SAYS_NO.search(text)) or any(
+        not (_DENIED.search(text[: found.start()]) or _NOTHING_OF_IT.search(text[found.end() :]))
+        for found in islice(REJECTED.finditer(text), 10)
+    )
+
+
+@whatever_its_digits
 def statistic_named(label: str) -> str | None:
     """The kind of statistic that `label` has a word for: mean, extreme, spread or limit."""
-    return _statistic_named(_DIGITS.sub("9", label))
-
-
-@lru_cache(maxsize=4096)
-def _statistic_named(label: str) -> str | None:
     kinds = (kind for kind, lists in _STATISTICS.items() if any(w.search(label) for w in lists))
     return next(kinds, None) if re.search(r"[^\W\d]{2}|^\D{1,2}$", label) else None
 
 
+@whatever_its_digits
 def row_kind(label: str) -> str | None:
     """As `statistic_named`, but "Mean ± SD" is a mean, and "Target" is a goal."""
-    return _row_kind(_DIGITS.sub("9", label))
-
-
-@lru_cache(maxsize=4096)
-def _row_kind(label: str) -> str | None:
     if GOAL.search(label):
         return "goal"
-    return _statistic_named(PLUS_MINUS.split(label)[0]) or _statistic_named(label)
+    return statistic_named(PLUS_MINUS.split(label)[0]) or statistic_named(label)
 
 
+@whatever_its_digits
 def names_setting(label: str) -> bool:
     """Like "Test area" or "Temperature", but not "Surface 2"."""
-    return _names_setting(_DIGITS.sub("9", label))
-
-
-@lru_cache(maxsize=4096)
-def _names_setting(label: str) -> bool:
     return not is_numbered(label) and any(
         w.search(label) for w in (PRESSURE, SURROUNDINGS, SETTING)
     )

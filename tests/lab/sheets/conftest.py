@@ -56,18 +56,20 @@ def ods_rows(text):
     return "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
 
 
-def write_ods(path, text, more_rows=""):
+def write_ods(path, text, more_rows="", edit=lambda xml: xml):
     spaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
+        for name in ("office", "style", "table", "text")
     )
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr(
             "content.xml",
-            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-            f'<table:table table:name="Sheet">{ods_rows(text)}{more_rows}</table:table>'
-            "</office:spreadsheet></office:body></office:document-content>",
+            edit(
+                f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+                f'<table:table table:name="Sheet">{ods_rows(text)}{more_rows}</table:table>'
+                "</office:spreadsheet></office:body></office:document-content>"
+            ),
         )
 
 

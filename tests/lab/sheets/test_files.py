@@ -95,6 +95,25 @@ def test_a_far_off_cell(workbook, place):
     assert workbook([100, 450], change=change).rows == (2,)
 
 
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_a_workbook_that_is_parsed_in_many_pieces(read_as, suffix):
+    rows = "".join(f"\nS{n}|{100 + n}|{450 + n}" for n in range(1500))
+    found = read_as(suffix, f"No|dp (Pa)|u (mm/s){rows}")
+    assert found.rows == tuple(range(2, 1502))
+    assert found.velocity == pytest.approx([0.45 + n / 1000 for n in range(1500)])
+
+
+def test_a_workbook_that_is_cut_short(read_as):
+    with pytest.raises(InputError, match="not a readable"):
+        read_as("ods", TABLE, edit=lambda xml: xml[: xml.index("</table:table>")])
+
+
+def test_units_that_change_down_their_column(read):
+    found = read("dp|Unit|Velocity|Unit\n100|Pa|450|mm/s\n2|mbar|80|cm/s\n300|Pa|1100|mm/s")
+    assert found.pressure_drop == pytest.approx([100, 200, 300])
+    assert found.velocity == pytest.approx([0.45, 0.8, 1.1])
+
+
 def test_a_long_log_with_a_footer(read_typed):
     rows = "".join(f"{n},{100 + n % 2 * 100},{450 + n % 2 * 350}\n" for n in range(4000))
     found = read_typed(f"No,dp (Pa),u (mm/s)\n{rows}Wastani,150,625\n")

@@ -9,20 +9,24 @@ import posixpath
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, fromstring, iterparse
+from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
-from .cells import (
+from ..cells import (
     MAX_COLUMNS,
     UNSTORED_FORMULA,
     Cell,
+    Concealed,
     Page,
     Row,
     filled_rows,
     formatted_cell,
     typed_cell,
 )
-from .numbers import Number
+from ..numbers import Number
+from .xml_stream import elements
+
+_TRUE = ("1", "true")
 
 
 def read_xlsx(archive: ZipFile) -> list[Page]:
@@ -39,10 +43,13 @@ class _Workbook:
         self._parts = self._links(book)
         by_kind = dict(self._parts.values())
         self._strings = self._shared_strings(by_kind.get("sharedStrings"))
-        self._formats = self._number_formats(by_kind.get("styles"))
+        styles = by_kind.get("styles", "")
+        has_styles = styles in archive.namelist()
+        self._styles = fromstring(archive.read(styles)) if has_styles else Element("none")
+        self._formats, self._striking = self._number_formats(), self._striking_styles()
         # Programs that compute nothing store 0 for each formula, and ask for this
         calculation = self._root.find("{*}calcPr")
-        recalculate = calculation is not None and calculation.get("fullCalcOnLoad") in ("1", "true")
+        recalculate = calculation is not None and calculation.get("fullCalcOnLoad") in _TRUE
         self._unstored = (None, "", "0") if recalculate else (None, "")
 
     def pages(self) -> list[Page]:
@@ -51,7 +58,9 @@ class _Workbook:
             [link] = (value for key, value in sheet.items() if key.endswith("}id"))
             kind, part = self._parts.get(link, ("", ""))
             if kind == "worksheet":
-                pages.append(Page(sheet.attrib["name"], filled_rows(self._rows(part))))
+                concealed = Concealed(is_hidden=sheet.get("state", "visible") != "visible")
+                rows = filled_rows(self._rows(part, concealed))
+                pages.append(Page(sheet.attrib["name"], rows, concealed=concealed))
         return pages
 
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
@@ -66,37 +75,46 @@ class _Workbook:
             for link in links
         }
 
-    def _elements(self, part: str, name: str) -> Iterator[Element]:
-        tag = self._namespace + name
+    def _elements(self, part: str, *names: str) -> Iterator[Element]:
         with self._archive.open(part) as file:
-            for _, element in iterparse(file):
-                if element.tag == tag:
-                    yield element
-                    element.clear()
+            for element, _ in elements(file, {self._namespace + name for name in names}):
+                yield element
 
     def _shared_strings(self, part: str | None) -> list[Cell]:
         if part not in self._archive.namelist():
             return []
         return [self._text(item) for item in self._elements(part, "si")]
 
-    def _number_formats(self, part: str | None) -> dict[str, str]:
+    def _number_formats(self) -> dict[str, str]:
         from openpyxl.styles.numbers import BUILTIN_FORMATS
 
-        if part not in self._archive.namelist():
-            return {}
-        styles = fromstring(self._archive.read(part))
+        styles = self._styles
         codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
         for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
             codes[custom.attrib["numFmtId"]] = custom.attrib["formatCode"]
         used = (style.get("numFmtId", "0") for style in styles.iterfind("{*}cellXfs/{*}xf"))
         return {str(index): codes.get(number, "") for index, number in enumerate(used)}
 
-    def _rows(self, part: str) -> Iterator[Row]:
+    def _striking_styles(self) -> set[str]:
+        fonts = enumerate(self._styles.iterfind("{*}fonts/{*}font"))
+        strikes = ((n, font.find("{*}strike")) for n, font in fonts)
+        struck = {str(n) for n, s in strikes if s is not None and s.get("val", "1") in _TRUE}
+        styles = enumerate(self._styles.iterfind("{*}cellXfs/{*}xf"))
+        return {str(n) for n, style in styles if style.get("fontId") in struck}
+
+    def _rows(self, part: str, concealed: Concealed) -> Iterator[Row]:
         from openpyxl.utils import column_index_from_string
 
-        line, cell_tag = 0, self._namespace + "c"
-        for row in self._elements(part, "row"):
+        line, cell_tag, column_tag = 0, self._namespace + "c", self._namespace + "col"
+        for row in self._elements(part, "row", "col"):
+            if row.tag == column_tag:
+                if _is_hidden(row, "width"):
+                    first, last = (min(int(row.attrib[n]), MAX_COLUMNS + 1) for n in ("min", "max"))
+                    concealed.hidden_columns.update(range(first - 1, last))
+                continue
             line = int(row.get("r", line + 1))
+            if _is_hidden(row, "ht"):
+                concealed.hidden_rows.add(line)
             cells: list[Cell] = []
             column = 0
             for element in row.findall(cell_tag):
@@ -107,6 +125,8 @@ class _Workbook:
                 elif column <= MAX_COLUMNS and len(element):
                     cells += [""] * (column - len(cells))
                     cells[column - 1] = self._cell(element)
+                if self._striking and element.get("s") in self._striking:
+                    concealed.struck_cells.setdefault(line, []).append(column - 1)
             yield Row(line, cells)
 
     def _cell(self, element: Element) -> Cell:
@@ -129,15 +149,23 @@ class _Workbook:
 
     def _text(self, item: Element) -> Cell:
         """Plain, or in runs of several fonts."""
-        runs = [item, *item.findall(self._namespace + "r")]
-        text = "".join(run.findtext(self._namespace + "t", "") for run in runs)
+        text = item.findtext(self._namespace + "t", "")
+        for run in item.findall(self._namespace + "r"):
+            is_raised = run.find("{*}rPr/{*}vertAlign[@val='superscript']") is not None
+            text += "^" if is_raised and text[-1:].isdigit() else ""  # or 10³ would become 103
+            text += run.findtext(self._namespace + "t", "")
         return typed_cell(text.replace("_x000D_", " "))
+
+
+def _is_hidden(row_or_column: Element, size: str) -> bool:
+    return row_or_column.get("hidden") in _TRUE or row_or_column.get(size) == "0"
 
 
 def read_xls(path: Path) -> list[Page]:
     import xlrd
 
     book = xlrd.open_workbook(path, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    striking = {xf.xf_index for xf in book.xf_list if book.font_list[xf.font_index].struck_out}
 
     def shown(cell: Any) -> Cell:
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
@@ -151,6 +179,15 @@ def read_xls(path: Path) -> list[Page]:
 
     def page(sheet: Any) -> Page:
         cells = (list(map(shown, row[:MAX_COLUMNS])) for row in sheet.get_rows())
-        return Page(sheet.name, filled_rows(Row(*row) for row in enumerate(cells, start=1)))
+        rows = filled_rows(Row(*row) for row in enumerate(cells, start=1))
+        concealed = Concealed(
+            is_hidden=bool(sheet.visibility),
+            hidden_rows={n + 1 for n, row in sheet.rowinfo_map.items() if row.hidden},
+            hidden_columns={n for n, column in sheet.colinfo_map.items() if column.hidden},
+        )
+        for line, _ in rows if striking else ():
+            styles = enumerate(cell.xf_index for cell in sheet.row(line - 1))
+            concealed.struck_cells[line] = [place for place, style in styles if style in striking]
+        return Page(sheet.name, rows, concealed=concealed)
 
     return [page(sheet) for sheet in book.sheets()]

@@ -1,0 +1,1 @@
+"""The kinds of workbook, each read into pages of cells."""
