@@ -7,6 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from ...kernels import Array
 from .cells import Page, Row
 from .columns import Column
 from .marks import marks
@@ -97,7 +98,7 @@ def _quoted(rows: Sequence[Row]) -> str:
 
 def _rows(lines: Iterable[int]) -> str:
     """Like "rows 2-4, 7"."""
-    ordered = np.unique(list(lines))
+    ordered = np.sort(list(set(lines)))
     breaks = np.diff(ordered) > 1
     ends = zip(ordered[np.append(True, breaks)], ordered[np.append(breaks, True)], strict=True)
     spans = [f"{first}-{last}" if first < last else str(first) for first, last in ends]
@@ -133,8 +134,10 @@ def doubts(series: Sequence[Series], readings: Sequence[Reading]) -> Iterator[st
         yield from one.doubts
         yield from _overflow(one)
     yield from dict.fromkeys(marked)  # Tables share the notes at the top of their page
-    yield from _impossible_speeds(readings)
-    yield from _unlike_repeats(readings)
+    pressure = np.array([reading.pressure for reading in readings])
+    velocity = np.array([reading.velocity for reading in readings])
+    yield from _impossible_speeds(readings, pressure, velocity)
+    yield from _unlike_repeats(readings, pressure, velocity)
 
 
 def _overflow(series: Series) -> Iterator[str]:
@@ -152,9 +155,9 @@ def _overflow(series: Series) -> Iterator[str]:
             )
 
 
-def _impossible_speeds(readings: Sequence[Reading]) -> Iterator[str]:
-    pressure = np.array([reading.pressure for reading in readings])
-    velocity = np.array([reading.velocity for reading in readings])
+def _impossible_speeds(
+    readings: Sequence[Reading], pressure: Array, velocity: Array
+) -> Iterator[str]:
     fastest = np.minimum(_FASTEST_SHARE * np.sqrt(2 * pressure / _AIR_DENSITY), _SPEED_OF_SOUND)
     if fast := [
         readings[n] for n in np.flatnonzero((velocity > fastest) & (pressure > 0)).tolist()
@@ -166,18 +169,14 @@ def _impossible_speeds(readings: Sequence[Reading]) -> Iterator[str]:
         )
 
 
-def _unlike_repeats(readings: Sequence[Reading]) -> Iterator[str]:
-    levels = defaultdict(list)
-    for reading in readings:
-        levels[reading.pressure].append(reading)
-    speed = attrgetter("velocity")
-    for pressure, level in levels.items():
-        if len(level) < 2 or not pressure:
-            continue
-        low, high = min(level, key=speed), max(level, key=speed)
-        if high.velocity > _SPECIMENS_DIFFER_BY * low.velocity:
-            yield (
-                f"at {pressure:g} Pa, row {low.entry.row.line} has {low.velocity:.3g} m/s and row "
-                f"{high.entry.row.line} has {high.velocity:.3g} m/s; are both of one cloth?"
-            )
-            return
+def _unlike_repeats(readings: Sequence[Reading], pressure: Array, velocity: Array) -> Iterator[str]:
+    order = np.lexsort((velocity, pressure))
+    steps = np.diff(pressure[order]) > 0
+    slowest, fastest = order[np.append(True, steps)], order[np.append(steps, True)]
+    is_unlike = velocity[fastest] > _SPECIMENS_DIFFER_BY * velocity[slowest]
+    for level in np.flatnonzero(is_unlike & (pressure[slowest] > 0))[:1]:
+        low, high = readings[slowest[level]], readings[fastest[level]]
+        yield (
+            f"at {low.pressure:g} Pa, row {low.entry.row.line} has {low.velocity:.3g} m/s and row "
+            f"{high.entry.row.line} has {high.velocity:.3g} m/s; are both of one cloth?"
+        )

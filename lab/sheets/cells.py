@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from ...cases.errors import InputError
@@ -25,7 +26,8 @@ _FAULT = re.compile(r"#\S*[!?]|#{3,}|Err:\d+|=[^=\s].*")
 _FORMAT_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
 
 
-class Row(NamedTuple):
+@dataclass(slots=True)
+class Row:
     line: int
     """As the user sees it."""
     cells: list[Cell]
@@ -75,12 +77,9 @@ def is_fault(cell: Cell) -> bool:
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:
-    filled = []
-    for row in rows:
-        if any(row.cells):
-            filled.append(row)
-            if len(filled) > MAX_ROWS:
-                raise InputError(f"has more than the limit of {MAX_ROWS:,} rows")
+    filled = list(islice((row for row in rows if any(row.cells)), MAX_ROWS + 1))
+    if len(filled) > MAX_ROWS:
+        raise InputError(f"has more than the limit of {MAX_ROWS:,} rows")
     return filled
 
 

@@ -100,11 +100,14 @@ def _groupings(readings: list[Reading]) -> Iterator[_Grouping]:
 
     def by_table(name: Callable[[Series], str]) -> list[str]:
         names = {one: name(one) for one in series}
+        if len(series) == 1:
+            return [names[series[0]]] * len(readings)
         return [names[reading.series] for reading in readings]
 
     yield _Grouping(by_table(lambda one: _unless_pressure(one.table.page.name)), True)
     yield _Grouping(by_table(titles.__getitem__), not _are_repeats(set(titles.values())))
-    yield _by_subheading(readings, titles)
+    if any(one.notes for one in series):
+        yield _by_subheading(readings, titles)
     yield from _by_velocity_column(readings, series)
     yield from _by_name_columns(readings, series)
     numbers = {one: f"table {n}" for n, one in enumerate(series, start=1)}
@@ -231,7 +234,8 @@ def _disagree(readings: list[Reading], names: list[str]) -> bool:
     for reading, name in zip(readings, names, strict=True):
         if reading.pressure > 0 and reading.velocity > 0:
             groups[name].append((reading.pressure, reading.velocity))
-    curves = [np.log(sorted(group)).T for group in groups.values() if len(group) > 1]
+    points = (np.log(group).T for group in groups.values() if len(group) > 1)
+    curves = [each[:, np.lexsort(each[::-1])] for each in points]
     for (p, v), (q, w) in pairwise(curves):
         low, high = max(p[0], q[0]), min(p[-1], q[-1])
         if low <= high + 0.02:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import chain, takewhile
+from operator import ne
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ from .tables import Table
 
 # "S1" and a date are codes, but "95 %" and "(n=3)" belong to statistics
 _CODE = re.compile(r"[^\d=%]*\d[^=%]*")
-_SERIAL = re.compile(r"(.*?)(\d{1,9})[a-z*.)]?")
+_SERIAL = re.compile(r"(.*?)(\d{1,9}+)[a-z*.)]?")
 FOOTER_ROWS = 12
 # Above the footer, a row is held against this many rows at most, which keeps long logs quick
 _NEAR_ROWS = 100
@@ -64,6 +65,16 @@ class Survey:
         names = (c for c in columns if not c.unit and not re.search(r"[(\[]", c.name))
         breaks = (_breaks(cells[column], self.labels) for column in names)
         self.breaks_numbering = next(filter(None, breaks), [False] * len(entries))
+        self.is_routine = self._routine()
+
+    def _routine(self) -> list[bool]:
+        """The rows that are in every way like the one above: if that is data, so are they."""
+        jumps = np.array(self.jumps)
+        stands_out = jumps[:-1] | jumps[1:] | self.breaks_numbering
+        stands_out |= list(map(bool, self.labels))
+        stands_out[1:] |= np.fromiter(map(ne, self.forms, self.forms[1:]), bool)
+        stands_out[0] = stands_out[-FOOTER_ROWS:] = True
+        return list((~stands_out).tolist())
 
 
 @dataclass
@@ -213,7 +224,8 @@ class Clues:
 
 
 def _labels(entries: Sequence[Entry]) -> list[Label | None]:
-    texts = {cell for entry in entries for cell in entry.row.cells if isinstance(cell, str)}
+    cells = chain.from_iterable([entry.row.cells for entry in entries])
+    texts = {cell for cell in cells if isinstance(cell, str)}
     if not any(map(words.row_kind, texts)):
         return [None] * len(entries)
     return list(map(statistic_label, entries))
@@ -247,6 +259,8 @@ def _breaks(cells: list[Cell], labels: list[Label | None]) -> list[bool]:
 
     Plain numbers need not be consecutive.
     """
+    if str not in map(type, cells):
+        return [False] * len(cells) if len(cells) > 1 else []
     serials = [("", 0) if isinstance(cell, Number) else _serial(cell) for cell in cells]
     known = set(filter(None, serials))
     stems = {"", *(stem for stem, number in known if (stem, number + 1) in known)}
@@ -258,7 +272,6 @@ def _breaks(cells: list[Cell], labels: list[Label | None]) -> list[bool]:
     return [not (fit or is_empty(cell)) for fit, cell in zip(fits, cells, strict=True)]
 
 
-@lru_cache(maxsize=4096)
 def _serial(cell: str) -> tuple[str, int] | None:
     """The stem and the number of "S2", or of "B"."""
     if len(cell) == 1:

@@ -42,10 +42,14 @@ def read_entries(table: Table, layout: Layout) -> tuple[list[Entry], list[Row]]:
     notes: list[Row] = []
     last_value = next((r.line for r in reversed(table.rows) if reader.has_value(r)), 0)
     for row, plain in zip(table.rows, _plain_values(table, layout), strict=True):
-        last, note = entries[-1].row if entries else row, notes[-1] if notes else None
+        note = notes[-1] if notes else None
+        if plain and layout.pressure:
+            entries.append(Entry(row, note, *plain, split_numbers.problem(row)))
+            continue
+        last = entries[-1].row if entries else row
         if not plain and entries and reader.heads_other_values(row, last):
             return entries, notes + [other for other in table.rows if other.line >= row.line]
-        if plain and (layout.pressure or not reader.is_setting(row, last)):
+        if plain and not reader.is_setting(row, last):
             entries.append(Entry(row, note, *plain, split_numbers.problem(row)))
         elif reader.is_note(row, last, row.line > last_value):
             notes.append(row)
@@ -74,8 +78,9 @@ def _plain_values(
         ]
         values = np.multiply(layout.notation.read_all(digits), unit.in_si)
         if column.unit_place is not None:
-            written = map(str, table.cells(column._replace(place=column.unit_place)))
-            values[[find_unit(text) != unit for text in written]] = -1.0
+            written = list(map(str, table.cells(column._replace(place=column.unit_place))))
+            others = {text for text in set(written) if find_unit(text) != unit}
+            values[[text in others for text in written]] = -1.0
         return np.asarray(values)
 
     try:
@@ -103,7 +108,8 @@ class _Reader:
             place: units[0] if len(units) == 1 else None
             for place in {column.unit_place for column in layout.used}
             if place is not None
-            for units in [list(filter(None, {find_unit(str(r.at(place))) for r in table.rows}))]
+            for texts in [{str(row.at(place)) for row in table.rows}]
+            for units in [list(filter(None, set(map(find_unit, texts))))]
         }
 
     def has_value(self, row: Row) -> bool:

@@ -20,7 +20,9 @@ class Mark(NamedTuple):
 def marks(series: Series, readings: Sequence[Reading], page_notes: list[Row]) -> Iterator[Mark]:
     """`readings` are those of the series that were picked."""
     assert series.layout
-    rows = [entry.row for entry in dict.fromkeys(reading.entry for reading in readings)]
+    rows = [reading.entry.row for reading in readings]
+    if len(series.layout.velocities) > 1:
+        rows = list({row.line: row for row in rows}.values())
     picked = {reading.column.place for reading in readings}
     used = [c for c in series.layout.used if c.place in picked or c not in series.layout.velocities]
     yield from _concealed(series, rows, used)
@@ -37,6 +39,8 @@ def _concealed(series: Series, rows: list[Row], used: list[Column]) -> Iterator[
     for column in used:
         if column.place in concealed.hidden_columns:
             yield Mark([], f"{column} was used, though it is hidden; delete it if it is not meant")
+    if not (concealed.hidden_rows or concealed.struck_cells):
+        return
     lines = {row.line for row in rows} | series.pressure_lines
     if hidden := lines & concealed.hidden_rows:
         yield Mark([*hidden], "used, though hidden or filtered out; delete any that is not meant")
@@ -53,9 +57,10 @@ def _rejected(series: Series, rows: list[Row], used: list[Column]) -> Iterator[M
     for place in sorted(set(range(max(len(row.cells) for row in rows))) - values):
         column = headed.get(place, Column(place, "", ""))
         cells = table.cells(column)
-        if not _gives_verdicts(column.heading):
-            cells = [cell if isinstance(cell, str) else "" for cell in cells]
-        texts = list(map(str, cells))
+        if _gives_verdicts(column.heading):
+            texts = list(map(str, cells))
+        else:
+            texts = [cell if isinstance(cell, str) else "" for cell in cells]
         if against := _against(column.heading, set(texts)):
             marked = {r.line: text for r, text in zip(rows, texts, strict=True) if text in against}
             first = next(iter(marked.values()))

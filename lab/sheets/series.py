@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
 
 from ...cases.errors import InputError
 from . import words
@@ -38,7 +37,8 @@ class Series:
         return self.problem == _NO_PRESSURE
 
 
-class Reading(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Reading:
     series: Series
     entry: Entry
     column: Column
@@ -163,6 +163,8 @@ def _take_pressures_from_notes(
 
 def _fill_pressures_down(data: list[Entry], column: Column) -> None:
     """Specimens may share a merged cell. If all pressures do so, none was merely forgotten."""
+    if not any(math.isnan(entry.pressure) for entry in data):
+        return
     starts = [n for n, entry in enumerate(data) if entry.row.at(column.place)]
     if len(starts) == len(data):
         return
@@ -179,14 +181,14 @@ def _fill_pressures_down(data: list[Entry], column: Column) -> None:
 
 def _readings(series: Series, layout: Layout) -> Iterator[Reading]:
     own = [c.pressure.in_si(layout.notation) if c.pressure else None for c in layout.velocities]
+    columns = list(enumerate(zip(layout.velocities, own, strict=True)))
     for entry in series.rows.data:
-        columns = zip(layout.velocities, own, entry.velocities, entry.uncertainties, strict=True)
-        for column, stated, velocity, uncertainty in columns:
-            if layout.pressure and stated and abs(entry.pressure - stated) > _HELD_WITHIN * stated:
+        for n, (column, stated) in columns:
+            if stated and layout.pressure and abs(entry.pressure - stated) > _HELD_WITHIN * stated:
                 entry.problem = (
                     f"row {entry.row.line} has a pressure of {entry.pressure:g} Pa, but {column} "
                     "names another; keep one of them"
                 )
-            pressure = entry.pressure if layout.pressure or stated is None else stated
-            if entry.problem or not math.isnan(velocity):
-                yield Reading(series, entry, column, pressure, velocity, uncertainty)
+            pressure = entry.pressure if stated is None or layout.pressure else stated
+            if not math.isnan(velocity := entry.velocities[n]) or entry.problem:
+                yield Reading(series, entry, column, pressure, velocity, entry.uncertainties[n])

@@ -41,6 +41,9 @@ def sort_rows(
     survey, above = Survey(entries, table, layout, earlier), Above()
     found = Sorted(above.data, [], [], [])
     for index, entry in enumerate(entries):
+        if survey.is_routine[index] and not above.ends_in_statistic:
+            above.data.append(entry)
+            continue
         row = Clues(survey, above, index)
         verdict = _verdict(row)
         above.ends_in_statistic = verdict is Verdict.STATISTIC

@@ -33,7 +33,10 @@ class Table(NamedTuple):
 
     def cells(self, column: Column) -> list[Cell]:
         place = column.place
-        return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
+        try:
+            return [row.cells[place] for row in self.rows]
+        except IndexError:
+            return [row.at(place) for row in self.rows]
 
 
 class _Heading(NamedTuple):
@@ -74,9 +77,12 @@ def _headings(rows: list[Row]) -> Iterator[_Heading]:
 
 def _is_plain_data(row: Row) -> bool:
     """Its first number is none that `_numbers_head_columns` looks for."""
-    for place, cell in enumerate(row.cells):
+    first = row.cells[0]
+    if isinstance(first, Number):
+        return not first.unit
+    for cell in row.cells:
         if isinstance(cell, Number):
-            return not cell.unit and (not place or cell.digits not in ("1", 1))
+            return not cell.unit and cell.digits not in ("1", 1)
     return False
 
 
@@ -95,6 +101,8 @@ def _numbers_head_columns(row: Row, above: list[Row]) -> bool:
     """As in "Sample, 100 Pa, 200 Pa", or specimens 1, 2, 3 beside or under a heading."""
     numbers = [cell for cell in row.cells if isinstance(cell, Number)]
     if len(numbers) < 2 or not (numbers[0].unit or numbers[0].digits in ("1", 1)):
+        return False
+    if numbers[-1].unit and numbers[-1].unit.dimension == "velocity":
         return False
     if all(number.unit and number.unit.dimension == "pressure" for number in numbers):
         return True

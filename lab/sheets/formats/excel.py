@@ -27,6 +27,7 @@ from ..numbers import Number
 from .xml_stream import elements
 
 _TRUE = ("1", "true")
+_BLANK = Element("c")
 
 
 def read_xlsx(archive: ZipFile) -> list[Page]:
@@ -103,8 +104,6 @@ class _Workbook:
         return {str(n) for n, style in styles if style.get("fontId") in struck}
 
     def _rows(self, part: str, concealed: Concealed) -> Iterator[Row]:
-        from openpyxl.utils import column_index_from_string
-
         line, cell_tag, column_tag = 0, self._namespace + "c", self._namespace + "col"
         for row in self._elements(part, "row", "col"):
             if row.tag == column_tag:
@@ -115,27 +114,20 @@ class _Workbook:
             line = int(row.get("r", line + 1))
             if _is_hidden(row, "ht"):
                 concealed.hidden_rows.add(line)
-            cells: list[Cell] = []
-            column = 0
-            for element in row.findall(cell_tag):
-                letters = element.get("r", "").rstrip("0123456789")
-                column = column_index_from_string(letters) if letters else column + 1
-                if column == len(cells) + 1 <= MAX_COLUMNS:
-                    cells.append(self._cell(element))
-                elif column <= MAX_COLUMNS and len(element):
-                    cells += [""] * (column - len(cells))
-                    cells[column - 1] = self._cell(element)
-                if self._striking and element.get("s") in self._striking:
-                    concealed.struck_cells.setdefault(line, []).append(column - 1)
-            yield Row(line, cells)
+            found = _in_place(row.findall(cell_tag))
+            if self._striking:
+                struck = [n for n, cell in enumerate(found) if cell.get("s") in self._striking]
+                concealed.struck_cells |= {line: struck} if struck else {}
+            yield Row(line, list(map(self._cell, found)))
 
     def _cell(self, element: Element) -> Cell:
         kind, value = element.get("t", "n"), element.findtext(self._value_tag)
-        if kind == "inlineStr" and len(element):
-            return self._text(element[-1])
-        is_stored = value not in self._unstored or (kind != "n" and value is not None)
-        if not is_stored and element.find(self._namespace + "f") is not None:
-            return UNSTORED_FORMULA
+        if value in self._unstored:
+            if kind == "inlineStr" and len(element):
+                return self._text(element[-1])
+            is_stored = kind != "n" and value is not None
+            if not is_stored and element.find(self._namespace + "f") is not None:
+                return UNSTORED_FORMULA
         if not value:
             return ""
         if kind == "n":
@@ -155,6 +147,28 @@ class _Workbook:
             text += "^" if is_raised and text[-1:].isdigit() else ""  # or 10³ would become 103
             text += run.findtext(self._namespace + "t", "")
         return typed_cell(text.replace("_x000D_", " "))
+
+
+def _in_place(cells: list[Element]) -> list[Element]:
+    """With blanks for the cells that the file leaves out."""
+    if 0 < len(cells) <= MAX_COLUMNS and _column(cells[-1]) == len(cells):
+        return cells
+    placed: list[Element] = []
+    column = 0
+    for cell in cells:
+        column = _column(cell) or column + 1
+        if column == len(placed) + 1 <= MAX_COLUMNS or (column <= MAX_COLUMNS and len(cell)):
+            placed += [_BLANK] * (column - len(placed))
+            placed[column - 1] = cell
+    return placed
+
+
+def _column(cell: Element) -> int:
+    """Counted from 1, or 0 if the cell does not say."""
+    column = 0
+    for letter in cell.get("r", "").rstrip("0123456789"):
+        column = 26 * column + int(letter, 36) - 9
+    return column
 
 
 def _is_hidden(row_or_column: Element, size: str) -> bool:
@@ -185,7 +199,7 @@ def read_xls(path: Path) -> list[Page]:
             hidden_rows={n + 1 for n, row in sheet.rowinfo_map.items() if row.hidden},
             hidden_columns={n for n, column in sheet.colinfo_map.items() if column.hidden},
         )
-        for line, _ in rows if striking else ():
+        for line in [row.line for row in rows] if striking else ():
             styles = enumerate(cell.xf_index for cell in sheet.row(line - 1))
             concealed.struck_cells[line] = [place for place, style in styles if style in striking]
         return Page(sheet.name, rows, concealed=concealed)
