@@ -44,7 +44,7 @@ def account(
 
 
 def _by_series(readings: Sequence[Reading]) -> dict[Series, list[Reading]]:
-    chosen = defaultdict(list)
+    chosen: dict[Series, list[Reading]] = defaultdict(list)
     for one, run in groupby(readings, attrgetter("series")):
         chosen[one] += run
     return chosen

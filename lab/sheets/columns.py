@@ -90,7 +90,7 @@ def describe(place: int, lines: tuple[str, ...]) -> Column:
     unit = next((unit for unit, _ in reversed(parts) if unit), None)
     column = Column(place, heading, " ".join(name for _, name in parts if name), unit, stated)
     # "Pressure × 1000 Pa" states no pressure
-    is_factor = stated and re.fullmatch(r"[01.,]+([eE][-+]?\d+)?|\d", stated.digits)
+    is_factor = stated and re.fullmatch(r"[01.,]+([eE][-+]?\d+)?|0?\d", stated.digits)
     if is_factor and column.role == "pressure" and has_multiplier(heading):
         return Column(place, heading, heading)
     return column
@@ -105,7 +105,7 @@ def with_units_from_cells(columns: Sequence[Column], rows: Sequence[Row]) -> lis
         if number := next((cell for cell in cells if isinstance(cell, Number)), None):
             if number.spread:  # "Mean ± SD" heads the means
                 column = column._replace(name=words.PLUS_MINUS.split(column.name)[0].strip())
-            own = number.unit and not column.unit
+            own = number.unit and not column.unit and not words.UNIT.fullmatch(column.name)
             numeric[column.place] = (
                 column._replace(unit=number.unit, unit_in_cells=True) if own else column
             )

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from . import multipliers, words
-from .cells import Row
+from .cells import Cell, Row
 from .columns import Column
 from .numbers import Number
 from .series import Reading, Series
 from .tables import NOTE_ROWS
+
+_NOT_APPLIED = "but the values were read as they stand; if it applies to them, multiply it out"
+_STARTS = ("x", "X", "×", "*", "÷", "10^", "in ", "thousand", "000", "'000")
 
 
 class Mark(NamedTuple):
@@ -26,7 +29,7 @@ def marks(series: Series, readings: Sequence[Reading], page_notes: list[Row]) ->
     picked = {reading.column.place for reading in readings}
     used = [c for c in series.layout.used if c.place in picked or c not in series.layout.velocities]
     yield from _concealed(series, rows, used)
-    yield from _rejected(series, rows, used)
+    yield from _marked_in_cells(series, rows, used)
     yield from _noted(series, rows[0], page_notes)
 
 
@@ -49,7 +52,7 @@ def _concealed(series: Series, rows: list[Row], used: list[Column]) -> Iterator[
         yield Mark([*struck], "used, though struck out; delete any that is not meant")
 
 
-def _rejected(series: Series, rows: list[Row], used: list[Column]) -> Iterator[Mark]:
+def _marked_in_cells(series: Series, rows: list[Row], used: list[Column]) -> Iterator[Mark]:
     assert series.layout
     table = series.table._replace(rows=rows)
     values = {column.place for column in series.layout.used}
@@ -61,6 +64,7 @@ def _rejected(series: Series, rows: list[Row], used: list[Column]) -> Iterator[M
             texts = list(map(str, cells))
         else:
             texts = [cell if isinstance(cell, str) else "" for cell in cells]
+        yield from _scaled(column, rows, cells)
         if against := _against(column.heading, set(texts)):
             marked = {r.line: text for r, text in zip(rows, texts, strict=True) if text in against}
             first = next(iter(marked.values()))
@@ -71,6 +75,21 @@ def _rejected(series: Series, rows: list[Row], used: list[Column]) -> Iterator[M
             yield Mark([], f"{column} was used in spite of its heading; delete it if it is void")
     if words.rejects(name := table.page.name):
         yield Mark([], f'worksheet "{name}" was used in spite of its name')
+
+
+def _scaled(column: Column, rows: list[Row], cells: list[Cell]) -> Iterator[Mark]:
+    if column.heading and multipliers.NAME.fullmatch(column.heading):
+        factors = set(map(str, cells)) - {"", "1"}
+    else:
+        factors = set(filter(_has_multiplier, {cell for cell in cells if isinstance(cell, str)}))
+    if factors:
+        lines = [row.line for row, cell in zip(rows, cells, strict=True) if str(cell) in factors]
+        yield Mark(lines, f'{column} says "{min(factors)[:40]}", {_NOT_APPLIED}')
+
+
+def _has_multiplier(text: str) -> bool:
+    """A log's times and names are too many to search, and seldom start like this."""
+    return text.lstrip("( ").startswith(_STARTS) and bool(multipliers.IN_NOTE.search(text))
 
 
 def _gives_verdicts(heading: str) -> bool:
@@ -110,8 +129,4 @@ def _noted(series: Series, first: Row, page_notes: list[Row]) -> Iterator[Mark]:
     for line, text in texts.items():
         if found := multipliers.IN_NOTE.search(text):
             phrase = found[0].strip(" ([:")
-            yield Mark(
-                [line],
-                f'says "{phrase}", but the values were read as they stand; if it applies to them, '
-                "multiply it out",
-            )
+            yield Mark([line], f'says "{phrase}", {_NOT_APPLIED}')

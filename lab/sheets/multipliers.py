@@ -16,12 +16,15 @@ _ANYWHERE = (
     rf"\b(times|(multiplied|divided|scaled) by|multiplier|fa[ck]tor|units of|mal)\W+{_FACTOR}",
     rf"\b(multiply|divide)\b[^.]{{0,60}} by {_FACTOR}",
 )
-_IN_NOTES = (r"(?<![\w.,×*·])(?<![x×*·] )10(\^|\*\*)-?\d", rf"\bin {_FACTOR}\W*$")
+_IN_NOTES = (r"(?<![\w.,×*·])(?<![x×*·] )10(\^|\*\*)-?\d", rf"\bin {_FACTOR}(\W*$| \w+/)")
 _IN_HEADINGS = (
-    r"[x×*·⋅]\s?10|\b10+\s?[-^*]|\b10?e[-+]?\d|\be[-+]0?\d\b|[(\[]\s?[\d.]|[(\[]k[)\]] ?[(\[]",
-    rf"(?<!\d)/ ?{_FACTOR}|(\b(in|en)|,) {_FACTOR}(?!\w)|\b{_FACTOR} ?[x×](?!\w| \d)",
+    r"[x×*·⋅]\s?10|\b10+\s?[-^*]|\b10?e[-+]?\d|\be[-+]0\d\b|[(\[]\s?[\d.]|[(\[]k[)\]] ?[(\[]",
+    rf"(?<!\d)/ ?{_FACTOR}|(\b(in|en)|,) {_FACTOR}(\W*$| ?[(\[]| \w+/)|\b{_FACTOR} ?[x×](?!\w| \d)",
+    r"\b(thousand|hundred|million)\b|\b1000+ \w+/",
 )
 
+NAME = re.compile(r"\W*(multiplier|(scal(e|ing) ?)?(fa[ck]tor)?|exponent)\W*", re.IGNORECASE)
+"""Of a column that gives each row's."""
 IN_HEADING = re.compile("|".join(_ANYWHERE + _IN_HEADINGS), re.IGNORECASE)
 IN_NOTE = re.compile("|".join(_ANYWHERE + _IN_NOTES), re.IGNORECASE)
 """A note holds many numbers that multiply nothing, so it must be plainer than a heading."""

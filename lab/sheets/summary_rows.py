@@ -164,6 +164,12 @@ def _is_amid_its_like(row: Clues) -> bool:
     return not (is_apart or row.is_odd or row.is_in_footer)
 
 
+def _is_marked_void(row: Clues) -> bool:
+    """A rejected reading is unlike the others too. It is used, with a warning of its own."""
+    texts = (cell for cell in row.entry.row.cells if isinstance(cell, str))
+    return bool(row.velocities) and row.has_pressure and any(map(words.rejects, texts))
+
+
 def _sums_up_from_the_top(row: Clues) -> bool:
     """It sums up the table above, or the rows below that have no word for a name."""
     if row.above.data or "word" not in row.form or row.index > FOOTER_ROWS:
@@ -193,6 +199,13 @@ def _continues_statistics(row: Clues) -> bool:
         return False
     is_whole = row.velocities and row.has_pressure
     return bool(row.equals) or (row.has_new_name and (row.is_far_from_last or not is_whole))
+
+
+def _is_what_gave_the_mean_away(row: Clues) -> bool:
+    """The row above has no name, and was left for this one's sake."""
+    if not row.follows_statistic or row.survey.labels[row.index - 1] or row.counts_on:
+        return False
+    return bool(row.equals & {"deviation", "sum"})
 
 
 def _continues_data(row: Clues) -> bool:
@@ -241,10 +254,12 @@ def _is_last_mean_set_apart(row: Clues) -> bool:
 
 _RULES_FOR_OTHER_ROWS: _Rules = (
     (_is_amid_its_like, Verdict.DATA),
+    (_is_marked_void, Verdict.DATA),
     (_sums_up_from_the_top, Verdict.STATISTIC),
     (_has_too_little_above, Verdict.DATA),
     (_is_quartile, Verdict.STATISTIC),
     (_continues_statistics, Verdict.STATISTIC),
+    (_is_what_gave_the_mean_away, Verdict.STATISTIC),
     (_continues_data, Verdict.DATA),
     (_is_spread, Verdict.STATISTIC),
     (_is_odd_mean_or_sum, Verdict.STATISTIC),

@@ -102,8 +102,6 @@ def _numbers_head_columns(row: Row, above: list[Row]) -> bool:
     numbers = [cell for cell in row.cells if isinstance(cell, Number)]
     if len(numbers) < 2 or not (numbers[0].unit or numbers[0].digits in ("1", 1)):
         return False
-    if numbers[-1].unit and numbers[-1].unit.dimension == "velocity":
-        return False
     if all(number.unit and number.unit.dimension == "pressure" for number in numbers):
         return True
     if any(number.digits not in (str(n), n) for n, number in enumerate(numbers, start=1)):

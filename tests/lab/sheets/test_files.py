@@ -108,6 +108,11 @@ def test_a_workbook_that_is_cut_short(read_as):
         read_as("ods", TABLE, edit=lambda xml: xml[: xml.index("</table:table>")])
 
 
+def test_fields_padded_with_nuls(read_typed):
+    found = read_typed("No,dp (Pa),u (mm/s)\0\0\r\nA\0\0\0,100,450\0\r\nB\0,200,800\r\n\0\0\0")
+    assert found.velocity == pytest.approx([0.45, 0.8])
+
+
 def test_units_that_change_down_their_column(read):
     found = read("dp|Unit|Velocity|Unit\n100|Pa|450|mm/s\n2|mbar|80|cm/s\n300|Pa|1100|mm/s")
     assert found.pressure_drop == pytest.approx([100, 200, 300])

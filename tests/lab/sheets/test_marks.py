@@ -27,7 +27,7 @@ def warned(caplog):
 
 
 @pytest.mark.parametrize(
-    "factor", [*MULTIPLIERS, "/1000", "1E3", "E-3", "1000 x", "in 1000", "(k)"]
+    "factor", [*MULTIPLIERS, "/1000", "1E3", "E-03", "thousand", "1000 x", "in 1000", "(k)"]
 )
 def test_a_multiplier_in_a_heading_is_refused(read_typed, factor):
     for text in (
@@ -53,6 +53,27 @@ def test_a_multiplier_in_a_note_is_questioned(read_typed, warned, factor, line, 
     [warning] = warned()
     assert warning.startswith(f"row {line}: says")
     assert "read as they stand" in warning
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Huomio", "×1000"), ("Multiplier", "1000")])
+def test_a_multiplier_in_a_column_is_questioned(read, warned, heading, cell):
+    assert read(f"dp (Pa)|u (mm/s)|{heading}\n100|450|\n200|0.8|{cell}").rows == (2, 3)
+    [warning] = warned()
+    assert warning.startswith(f'row 3: column 3 ("{heading}") says "{cell}"')
+
+
+@pytest.mark.parametrize(
+    "text", ["dp (Pa)|Velocity|Unit\n100|0.45|1000 mm/s", "dp (Pa)|Velocity 1000 mm/s\n100|0.45"]
+)
+def test_a_multiplier_before_a_unit_is_refused(read, text):
+    with pytest.raises(InputError, match="no known unit"):
+        read(text)
+
+
+def test_a_rejected_reading_is_no_statistic(read, warned):
+    found = read("Sample|dp (Pa)|u (mm/s)\nA|125|530\nB|125|550\nrejected|125|540")
+    assert found.rows == (2, 3, 4)
+    assert any('says "rejected"' in warning for warning in warned())
 
 
 def test_a_multiplier_under_a_heading_is_refused(read):
@@ -81,7 +102,14 @@ def test_notes_that_mark_nothing(read_typed, warned, text):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Cordura 1000 (mm/s)", "Specimen 10 (mm/s)", "u (l/100 cm²/s)", "F-111 (mm/s)"]
+    "heading",
+    [
+        "Cordura 1000 (mm/s)",
+        "Specimen 10 (mm/s)",
+        "u (l/100 cm²/s)",
+        "Style E-1 (mm/s)",
+        "Velocity, 100 cm² head (mm/s)",
+    ],
 )
 def test_headings_that_multiply_nothing(read_typed, warned, heading):
     assert read_typed(f"dp (Pa);{heading};Cycles (thousands)\n100;4;5").rows == (2,)

@@ -39,6 +39,13 @@ def test_a_footer_of_repeats_is_left(read, footer):
     assert found.pressure_drop == pytest.approx([125] * 3)
 
 
+def test_a_mean_and_a_sum_with_no_names_beside_an_empty_column(read):
+    found = read(
+        "Specimen|Pressure (Pa)|Velocity (m/s)\n|100|0.45\n|200|0.8\n|150|0.625\n|300|1.25"
+    )
+    assert found.rows == (2, 3)
+
+
 @pytest.mark.parametrize(
     "text",
     [
