@@ -74,6 +74,11 @@ def find_sample(solid: Mask, image: Image, order: Sequence[int]) -> Sample:
                 "owes some of its thickness to fine, loose fibres before or behind the fabric; "
                 f"{crop({0: main})} leaves them out"
             )
+        elif main := _without_noise(solid, bodies, planes):
+            warnings.append(
+                "owes some of its thickness to slices that hold mostly specks, as from noise; "
+                f"{crop({0: main})} leaves them out"
+            )
     is_warned_of = rim and not rim.certain
     if image.sides != "periodic" and not is_warned_of and (gap := find_gap(solid[planes])):
         box = {
@@ -110,6 +115,16 @@ def _without_loose_fibres(solid: Mask, large: Mask, planes: slice) -> slice | No
     held = _held(solid[planes], large[planes]) + planes.start
     main = slice(int(held[0]), int(held[-1]) + 1)
     return None if main == planes else main
+
+
+def _without_noise(solid: Mask, bodies: Mask, planes: slice) -> slice | None:
+    """Dense specks touch each other and the fabric, and so pass for parts of it."""
+    areas, of_bodies = (np.count_nonzero(each[planes], axis=(1, 2)) for each in (solid, bodies))
+    is_full = areas > _CLUTTER * areas.max()
+    if (is_full | (2 * of_bodies > areas))[[0, -1]].all():
+        return None
+    full = np.flatnonzero(is_full) + planes.start
+    return slice(int(full[0]), int(full[-1]) + 1)
 
 
 def _held(solid: Mask, bodies: Mask) -> NDArray[np.intp]:

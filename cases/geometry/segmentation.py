@@ -17,6 +17,7 @@ _FEW_LABELS = 8
 _GRADUAL_SHARE = 0.3
 """Labels change in single steps. In a greyscale image, most changes follow on another."""
 _ON_SLOPES, _NESTED = 0.5, 0.9
+_OUTLIERS = 0.002
 
 
 class Segmented(NamedTuple):
@@ -66,6 +67,8 @@ def _apply_rule(values: Values, image: Image) -> Segmented:
     if len(levels) > _FEW_LABELS and _is_greyscale(padded):
         return _guessed(values, *_threshold(values, image)[:2])
     ranks = np.searchsorted(levels, padded).astype(np.min_scalar_type(len(levels)))
+    if pair := _two_but_for_outliers(ranks, levels):
+        return _guessed(values, sum(pair) / 2, "midway between its two values, outliers aside")
     has_soft_edges = _has_soft_edges(ranks)
     # One value in between may be a coating, and 0, 1, 2, 3 are how labels are counted
     if has_soft_edges and len(levels) > 3 and (np.diff(levels) != 1).all():
@@ -111,6 +114,17 @@ def _of_shades(
         f"is read by its stored values, not as it is shown, so {result}. If that is wrong, "
         f"{cure}. With threshold or void_labels, which mean stored values, this warning ends",
     )
+
+
+def _two_but_for_outliers(ranks: Values, levels: Values) -> list[float]:
+    """The values of a mask with a few hot or dead voxels, unless one is 0 and plainly the void."""
+    counts = np.bincount(ranks.ravel())
+    common = np.argsort(counts)[-2:]
+    strays = ranks.size - counts[common].sum()
+    if 0 in levels[common] or strays > _OUTLIERS * ranks.size:
+        return []
+    are_scattered = 2 * ndimage.label(~np.isin(ranks, common))[1] > strays
+    return [float(level) for level in levels[common]] if are_scattered else []
 
 
 def _has_soft_edges(ranks: Values) -> bool:

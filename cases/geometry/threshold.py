@@ -93,10 +93,19 @@ def _fills_bodies(voxels: Mask) -> bool:
     return bool(core > _SOLID_CORE * np.count_nonzero(voxels))
 
 
+def _histogram(values: Values) -> tuple[Values, Values]:
+    """The values' own type may not hold the bins' edges, as when ±3e38 stands for no data."""
+    try:
+        with np.errstate(over="raise"):
+            return np.histogram(values, _BINS)
+    except (ValueError, FloatingPointError):
+        return np.histogram(values.astype(float), _BINS)
+
+
 def _between_peaks(values: Values) -> Threshold | None:
     from scipy import signal  # Slow to import
 
-    counts, edges = np.histogram(values, _BINS)
+    counts, edges = _histogram(values)
     blur = max(_BLUR, _BINS / int(np.count_nonzero(counts)) / 2)
     smooth = ndimage.gaussian_filter1d(counts / 1.0, blur, mode="constant")
     peaks, found = signal.find_peaks(np.pad(smooth, 1), prominence=_PROMINENCE * smooth.max())
@@ -116,7 +125,7 @@ def _between_peaks(values: Values) -> Threshold | None:
 
 def _by_otsu(values: Values) -> Threshold:
     """The largest variance between two classes. It splits the larger if the other is small."""
-    counts, edges = np.histogram(values, _BINS)
+    counts, edges = _histogram(values)
     share = counts / counts.sum()
     below, moment = np.cumsum(share)[:-1], np.cumsum(share * np.arange(len(counts)))
     apart, weight = moment[-1] * below - moment[:-1], below * (1 - below)

@@ -32,6 +32,26 @@ def test_outliers_do_not_move_the_threshold(case_of, count, low, high):
     assert (fabric.void_fraction, fabric.thickness) == approx((VOID, 80e-6), rel=0.02, abs=0)
 
 
+def test_no_data_values_at_both_ends_of_the_type(case_of):
+    stack = grey(PLATE).astype(np.float32)
+    stack[2, 2, 2], stack[25, 2, 2] = np.finfo(np.float32).min, np.finfo(np.float32).max
+    assert case_of(stack).fabric.void_fraction == approx(VOID, rel=0.02)
+
+
+@pytest.mark.parametrize("stray", [0, 255])
+def test_a_stray_value_in_a_mask_is_no_label(case_of, caplog, stray):
+    stack = (20 + 200 * PLATE).astype(np.uint8)
+    stack[25, 2, 2] = stack[28, 9, 2] = stray
+    assert case_of(stack).fabric.void_fraction == approx(VOID, rel=0.001)
+    assert "solid above 120" in caplog.text
+
+
+def test_dense_noise_that_adds_thickness_is_named(case_of, caplog):
+    stack = PLATE | (np.random.default_rng(0).random(PLATE.shape) < 0.05)
+    case_of(stack)
+    assert "as from noise; crop = { pages = [20, 36] }" in caplog.text
+
+
 def test_a_bright_inclusion_is_not_the_only_solid(case_of):
     stack = grey(PLATE)
     stack[22:32, :12, :12] = 30_000
