@@ -19,6 +19,8 @@ _MARKS = (
 )
 # Besides ASCII, Windows code pages 1250 to 1258 agree on the no-break space, °, ±, µ and ·.
 _DEPENDS_ON_CODE_PAGE = re.compile("[^\x00-\x7f\xa0°±µ·]")
+# Instruments fill fields of a fixed width with NULs
+_PADDING = re.compile(r'(?<=[^\0])\0++(?=[,;\t\r\n"]|\Z)')
 _STRING_OR_SPACE = re.compile(r"\"[^\"\n]*\"|'[^'\n]*'|\xa0")
 
 MOST_LEVELS = 16
@@ -43,6 +45,8 @@ def read_text(path: Path, max_bytes: int) -> str:
     if len(data) > max_bytes:
         raise InputError(f"is larger than the limit of {max_bytes:,} bytes")
     text = _decode(data)
+    if "\0" in text and not re.search("[\x0e-\x1a]", text.rstrip("\x1a")):
+        text = _PADDING.sub("", text)
     if re.search("[\x00-\x08]", text):
         raise InputError("is not a text file")
     return re.sub("\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))

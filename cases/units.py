@@ -20,7 +20,7 @@ _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 # Pint evaluates what it is given, so it sees only names, products and one-digit powers.
 _PLAIN_UNIT = re.compile(r"(?:[^\W\d]\w*+(?:\)?\^-?\d(?!\d))?|[ /()°]|\*(?!\*))++")
 
-_DEGREES, _ABSOLUTE = "(°|o|deg|degs|degrees?)?", "(a|d|abs|absolute)?"
+_DEGREES, _ABSOLUTE = "(°|o|deg|degs|degrees?|grad)?", "(a|d|abs|absolute)?"
 _WATER = "(of)?(h2o|h20|water(column|gauge|gage)?|wc|wg|ws|aq|ce|cd?a)"
 _INCH, _SQUARE_FOOT = '(in|inch|inches|")', "(ft2|sqft)"
 _SECOND, _MINUTE, _HOUR = "(s|secs?|seconds?|sek)", "(min|minute)", "(h|hr|hour)"
@@ -42,10 +42,10 @@ _SPELLINGS = {
     "m": {"mils?": "thou", _INCH: "inch", "u|um|microns?": "um", "mm": "mm", "cm": "cm"},
     "s": {f"u{_SECOND}": "us", f"m{_SECOND}": "ms", _SECOND: "s"},
     "Pa": {
-        f"(pa|pascals?|n/m2){_ABSOLUTE}": "Pa",
+        f"(pa|па|pascals?|n/m2){_ABSOLUTE}": "Pa",
         f"(hpa|mb|mbar|millibars?){_ABSOLUTE}": "hPa",
         "dapa": "daPa",
-        f"kpa{_ABSOLUTE}": "kPa",
+        f"(kpa|кпа){_ABSOLUTE}": "kPa",
         f"bar{_ABSOLUTE}": "bar",
         f"(psf|lb[fs]?/{_SQUARE_FOOT}){_ABSOLUTE}": "lbf/ft^2",
         f"(psi|lb[fs]?/(in2|sqin)){_ABSOLUTE}": "psi",
@@ -104,7 +104,7 @@ class Dimension:
             raise ValueError(
                 f"the comma in {text!r} is ambiguous; write a decimal point and no separators"
             )
-        match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
+        match = _QUANTITY.fullmatch(re.sub("[−–]", "-", text.strip()))
         if match is None:
             raise self._not_understood(text)
         number = Decimal(match["number"]) / Decimal(match["divisor"] or 1)
@@ -162,6 +162,7 @@ def _plain_spelling(unit: str) -> str:
     unit = unicodedata.normalize("NFKC", _SUPERSCRIPTS.sub(r"^\g<0>", unit))
     for sign, plain in (("μ", "u"), ("−", "-"), ("**", "^"), ("·", " "), ("⋅", " ")):
         unit = unit.replace(sign, plain)
+    unit = re.sub(r"(?<=[a-zA-Z])(?=-\d\b)", "^", unit)  # J kg-1 K-1
     return " ".join(re.sub(r"(m|ft|in)([23])\b", r"\1^\2", unit).split())
 
 

@@ -32,9 +32,13 @@ def read(key, text):
         ("flow.temperature", 296.15, "73.4 degrees Fahrenheit|73.4 deg F|73.4 ℉|73.4 F"),
         ("flow.temperature", 296.15, "296.15 degrees kelvin|296.15 deg K|296.15 °K|296.15 Kelvin"),
         ("flow.temperature", 296.15, "533.07 degrees Rankine|533.07 R"),
-        ("fabric.wall_temperature", 233.15, "-40 degrees celsius|−40 degrees fahrenheit"),
+        (
+            "fabric.wall_temperature",
+            233.15,
+            "-40 degrees celsius|−40 degrees fahrenheit|–40 Grad C",
+        ),
         ("flow.pressure", 14.7 * PSI, "14.7 psia|14.7 PSIA|14.7 psi (abs)|14.7 lb/in2"),
-        ("flow.pressure", 101300, "1.013 bara|1013 mb|1013 HPA|101.3 KPa|1013 mbar abs"),
+        ("flow.pressure", 101300, "1.013 bara|1013 mb|1013 HPA|101.3 KPa|101.3 кПа|1013 mbar abs"),
         ("flow.pressure", 30 * INCH * 13595.1 * 9.80665, "30 in Hg|30 inHg|762 mm Hg"),
         ("flow.pressure_drop", 2 * PSF, "2 psf|2 PSF|2 lb/ft²|2 lbf/ft2|2 lbs per sq ft"),
         ("flow.pressure_drop", 124.544455, '0.5 in H2O|0.5 inches of water|0.5" WC|12.7 mm WS'),
@@ -44,7 +48,7 @@ def read(key, text):
         ("flow.shock_speed", 304.8, "1000 fps|304.8 m s-1|304.8 M/S|1000 ft per sec"),
         ("gas.viscosity", 1.8e-5, "18 µPa.s|0.018 mPas|1.8e-5 kg/m-s|1.8e-5 N s/m²"),
         ("gas.gas_constant", 287, "287 J/kgK|287 J/kg K|0.287 kJ/kg-K|287 J/(kg °C)"),
-        ("gas.gas_constant", 287, "287 J/(kg degree K)|287 J/kg/deg C"),
+        ("gas.gas_constant", 287, "287 J/(kg degree K)|287 J/kg/deg C|287 J kg-1 K-1"),
     ],
 )
 def test_usual_spellings(key, expected, texts, caplog):
