@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ...cases import InputError
+from ...cases import Case, InputError
+from ...cases.doubts import doubts
 from ...cases.fabric import survey_of
 from .domain import Domain
 
@@ -30,9 +31,9 @@ def require_through_path(domain: Domain) -> None:
     )
 
 
-def all_warnings(domain: Domain) -> list[str]:
-    """To store with a result: those that reading the solid's file gave, then the grid's."""
-    return [*(survey_of(domain.case.fabric).warnings or ()), *defects(domain)]
+def all_warnings(case: Case, domain: Domain) -> list[str]:
+    """To store with a result: those that the solid and the case gave, then the grid's."""
+    return [*(survey_of(case.fabric).warnings or ()), *doubts(case), *defects(domain)]
 
 
 def defects(domain: Domain) -> Iterator[str]:

@@ -77,7 +77,7 @@ def run(
                 _announce(plan, solver)
                 for defect in defects(domain):
                     _log.warning("%s", defect)
-            warnings = tuple(ranks.on_first(lambda: all_warnings(domain)))
+            warnings = tuple(ranks.on_first(lambda: all_warnings(domain.case, domain)))
             _announce_devices(solver)
             loop = TimeLoop(solver, domain, record, files, watch)
             with watch.catching_signals(alone=ranks.size == 1, enabled=bool(folder)):

@@ -48,7 +48,7 @@ def require_testable(case: Case) -> None:
 
 def grid_warnings(case: Case) -> list[str]:
     """What `ripstop check` warns of: in the solid's file, and on the rig's own grid."""
-    return all_warnings(_rig_domain(case))
+    return all_warnings(case, _rig_domain(case))
 
 
 def _rig_domain(case: Case) -> Domain:

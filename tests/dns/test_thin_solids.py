@@ -79,12 +79,12 @@ def test_a_run_stores_the_warnings_that_check_gives(case_of, tmp_path, capsys):
     stack = np.ones((9, 20, 20), bool)
     stack[:3] = stack[:, :, 8:11] = False
     stack[0, 2, 2] = True
-    case = case_of(stack, "dns.spacing=[5um, 5um, 5um]", "flow.length=400um")
+    case = case_of(stack, "dns.spacing=[5um, 5um, 5um]", "flow.length=400um", "flow.temperature=80")
     (tmp_path / "case.toml").write_text(case.to_toml(), "utf-8")
     with pytest.raises(SystemExit):
         main(["check", str(tmp_path / "case.toml")])
     given = capsys.readouterr().err.replace("warning: ", "").splitlines()
-    assert len(given) == 2
+    assert len(given) == 3
     dns.run(case, tmp_path / "run", backend="numpy", max_steps=1)
     assert list(read_result(tmp_path / "run").warnings) == given
     assert json.loads((tmp_path / "run" / "summary.json").read_text("utf-8"))["warnings"] == given
