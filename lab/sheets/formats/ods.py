@@ -85,7 +85,9 @@ def _rows(
 
 
 def _end(element: Element, place: int) -> int:
-    return min(place + int(element.get(_COLUMNS, 1)), MAX_COLUMNS)
+    repeats = element.get(_COLUMNS)
+    end = place + int(repeats) if repeats else place + 1
+    return end if end < MAX_COLUMNS else MAX_COLUMNS
 
 
 def _cells(row: Element, striking: set[str | None]) -> tuple[list[Cell], list[int]]:
@@ -96,7 +98,9 @@ def _cells(row: Element, striking: set[str | None]) -> tuple[list[Cell], list[in
     for element in row:
         end = _end(element, place)
         if cell := _cell(element):
-            cells += [""] * (place - len(cells)) + [cell] * (end - place)
+            if place > len(cells):
+                cells += [""] * (place - len(cells))
+            cells += [cell] * (end - place)
             if striking and element.get(_STYLE_NAME, "") in striking:
                 struck += range(place, end)
         place = end
@@ -105,10 +109,10 @@ def _cells(row: Element, striking: set[str | None]) -> tuple[list[Cell], list[in
 
 def _cell(element: Element) -> Cell:
     kind, value = element.get(_KIND), element.get(_VALUE)
+    if kind == "float" and value and len(element) == 1 and _text(element[0]) == value:
+        return Number(value, float(value))
     paragraphs = element.findall(_PARAGRAPH)
     text = " ".join(map(_text, paragraphs))
-    if kind == "float" and value == text:
-        return Number(text, float(text))
     shown = typed_cell(text)
     if kind == "percentage" and value:
         return Number(str(shown), 100 * float(value), find_unit("%"))
