@@ -42,10 +42,14 @@ def read_entries(table: Table, layout: Layout) -> tuple[list[Entry], list[Row]]:
     notes: list[Row] = []
     last_value = next((r.line for r in reversed(table.rows) if reader.has_value(r)), 0)
     for row, plain in zip(table.rows, _plain_values(table, layout), strict=True):
-        last, note = entries[-1].row if entries else row, notes[-1] if notes else None
+        note = notes[-1] if notes else None
+        if plain and layout.pressure:
+            entries.append(Entry(row, note, *plain, split_numbers.problem(row)))
+            continue
+        last = entries[-1].row if entries else row
         if not plain and entries and reader.heads_other_values(row, last):
             return entries, notes + [other for other in table.rows if other.line >= row.line]
-        if plain and (layout.pressure or not reader.is_setting(row, last)):
+        if plain and not reader.is_setting(row, last):
             entries.append(Entry(row, note, *plain, split_numbers.problem(row)))
         elif reader.is_note(row, last, row.line > last_value):
             notes.append(row)
@@ -64,7 +68,7 @@ def _plain_values(
         if not column:
             return np.full(len(table.rows), np.nan)
         unit = column.unit
-        if not unit or column.unit_place is not None:
+        if not unit:
             return np.full(len(table.rows), -1.0)
         units = (unit,) if column.unit_in_cells else (None, unit)
         cells = table.cells(column)
@@ -72,7 +76,12 @@ def _plain_values(
             c.digits if isinstance(c, Number) and c.unit in units and not c.spread else -1.0
             for c in cells
         ]
-        return np.asarray(np.multiply(layout.notation.read_all(digits), unit.in_si))
+        values = np.multiply(layout.notation.read_all(digits), unit.in_si)
+        if column.unit_place is not None:
+            written = list(map(str, table.cells(column._replace(place=column.unit_place))))
+            others = {text for text in set(written) if find_unit(text) != unit}
+            values[[text in others for text in written]] = -1.0
+        return np.asarray(values)
 
     try:
         pressures = read(layout.pressure)
@@ -99,7 +108,8 @@ class _Reader:
             place: units[0] if len(units) == 1 else None
             for place in {column.unit_place for column in layout.used}
             if place is not None
-            for units in [list(filter(None, {find_unit(str(r.at(place))) for r in table.rows}))]
+            for texts in [{str(row.at(place)) for row in table.rows}]
+            for units in [list(filter(None, set(map(find_unit, texts))))]
         }
 
     def has_value(self, row: Row) -> bool:
@@ -140,10 +150,10 @@ class _Reader:
         label = row.label
         if not isinstance(label, str):
             return is_lone_pressure(row)
-        if is_condition(row):
+        if words.names_setting(label):
             if any(pressures_in(row.text)) or re.search(r"[:(\[]", label):
                 return True
-        elif not _LABELS_VALUE.search(label) or _LABELS_VALUE.search(str(last_data.label)):
+        elif not _labels_value(label) or _labels_value(str(last_data.label)):
             return False
         value, usual = (self.entry(one, None).velocities[0] for one in (row, last_data))
         return not usual / 2 <= value <= 2 * usual
@@ -212,6 +222,10 @@ class _Reader:
         if text and not unit:
             raise InputError(f'"{text}" is an unknown or ambiguous unit')
         return unit
+
+
+def _labels_value(label: str) -> bool:
+    return label.endswith((":", ")", "]")) and bool(_LABELS_VALUE.search(label))
 
 
 def _introduces(label: str) -> bool:

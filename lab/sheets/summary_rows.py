@@ -41,6 +41,9 @@ def sort_rows(
     survey, above = Survey(entries, table, layout, earlier), Above()
     found = Sorted(above.data, [], [], [])
     for index, entry in enumerate(entries):
+        if survey.is_routine[index] and not above.ends_in_statistic:
+            above.data.append(entry)
+            continue
         row = Clues(survey, above, index)
         verdict = _verdict(row)
         above.ends_in_statistic = verdict is Verdict.STATISTIC
@@ -84,9 +87,11 @@ def _has_no_value(row: Clues) -> bool:
 def _equals_what_it_names(row: Clues) -> bool:
     if row.kind == "extreme" and row.is_specimen:  # some specimen is always the greatest
         return False
-    pools = row.pools if row.above.data else [*row.pools, row.unnamed_below]
-    found = row.statistics(row.entry, pools, least=1 if row.kind == "mean" else 2)
-    return bool(found & _EXPECTED.get(row.kind, set()))
+    least, expected = 1 if row.kind == "mean" else 2, _EXPECTED.get(row.kind, set())
+    if row.statistics(row.entry, [row.run], least) & expected:  # the usual case, and the quickest
+        return True
+    pools = row.pools[1:] if row.above.data else [*row.pools, row.unnamed_below]
+    return bool(row.statistics(row.entry, pools, least) & expected)
 
 
 def _is_specimen(row: Clues) -> bool:
@@ -159,6 +164,12 @@ def _is_amid_its_like(row: Clues) -> bool:
     return not (is_apart or row.is_odd or row.is_in_footer)
 
 
+def _is_marked_void(row: Clues) -> bool:
+    """A rejected reading is unlike the others too. It is used, with a warning of its own."""
+    texts = (cell for cell in row.entry.row.cells if isinstance(cell, str))
+    return bool(row.velocities) and row.has_pressure and any(map(words.rejects, texts))
+
+
 def _sums_up_from_the_top(row: Clues) -> bool:
     """It sums up the table above, or the rows below that have no word for a name."""
     if row.above.data or "word" not in row.form or row.index > FOOTER_ROWS:
@@ -190,6 +201,13 @@ def _continues_statistics(row: Clues) -> bool:
     return bool(row.equals) or (row.has_new_name and (row.is_far_from_last or not is_whole))
 
 
+def _is_what_gave_the_mean_away(row: Clues) -> bool:
+    """The row above has no name, and was left for this one's sake."""
+    if not row.follows_statistic or row.survey.labels[row.index - 1] or row.counts_on:
+        return False
+    return bool(row.equals & {"deviation", "sum"})
+
+
 def _continues_data(row: Clues) -> bool:
     return row.may_continue_statistics or (row.counts_on and not row.has_new_name)
 
@@ -207,9 +225,10 @@ def _is_extreme_with_new_name(row: Clues) -> bool:
 
 
 def _repeats_middle_of_line(row: Clues) -> bool:
+    if not row.equals & MEANS:
+        return False
     peers = row.velocities_at_its_pressure(row.pools[0])
-    is_repeat = len(peers) < len(row.pools[0]) and any(v in peers for v in row.velocities[:1])
-    return is_repeat and bool(row.equals & MEANS)
+    return len(peers) < len(row.pools[0]) and any(v in peers for v in row.velocities[:1])
 
 
 def _is_mean_before_spread(row: Clues) -> bool:
@@ -235,10 +254,12 @@ def _is_last_mean_set_apart(row: Clues) -> bool:
 
 _RULES_FOR_OTHER_ROWS: _Rules = (
     (_is_amid_its_like, Verdict.DATA),
+    (_is_marked_void, Verdict.DATA),
     (_sums_up_from_the_top, Verdict.STATISTIC),
     (_has_too_little_above, Verdict.DATA),
     (_is_quartile, Verdict.STATISTIC),
     (_continues_statistics, Verdict.STATISTIC),
+    (_is_what_gave_the_mean_away, Verdict.STATISTIC),
     (_continues_data, Verdict.DATA),
     (_is_spread, Verdict.STATISTIC),
     (_is_odd_mean_or_sum, Verdict.STATISTIC),
