@@ -113,7 +113,8 @@ def node_corrections(cell: Cell, cut: CutCell, axis: int, law: WallLaw) -> Value
         return tuple(where(applies, length * slope, 0.0) for slope in (*both, slopes.temperature))
 
     nothing = (0.0,) * (len(cell.velocity) + 1)
-    return keep(shortcut(solid_within(cell.clearance, 1), near_wall, lambda: nothing))
+    lifted = abs(cut.lift - shift(cut.lift, axis, 1)) > 0.0
+    return keep(shortcut(lifted, near_wall, lambda: nothing))
 
 
 class CutFace(Face):

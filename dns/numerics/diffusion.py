@@ -50,10 +50,15 @@ def viscous_flux(
     law: WallLaw,
     near_solid: Callable[[Cell, int, WallLaw], Face],
 ) -> Values:
-    """Momentum and energy that diffuse in the direction of `axis`."""
+    """Momentum and energy that diffuse in the direction of `axis`. None does within the solid."""
+    wetted = ~(is_solid(cell.clearance) & is_solid(shift(cell.clearance, axis, 1)))
+
+    def beside_solid() -> Values:
+        return tuple(where(wetted, f, 0.0) for f in near_solid(cell, axis, law).flux(gas))
+
     return shortcut(
         solid_within(cell.clearance, 1),
-        lambda: near_solid(cell, axis, law).flux(gas),
+        lambda: shortcut(wetted, beside_solid, lambda: (0.0,) * (len(cell.velocity) + 1)),
         lambda: Face(cell, axis, law, lambda _: False).flux(gas),
     )
 

@@ -152,7 +152,9 @@ def rate_of_change(conserved: Values, setting: Setting, terms: Terms) -> Values:
     if setting.cut is None:
         rates = in_whole_cell()
     else:
-        rates = shortcut(solid_within(clearance, GHOSTS), in_cut_cell, in_whole_cell)
+        # The two differ in the solid too, but neither is used there
+        near = solid_within(clearance, GHOSTS) & ~is_solid(clearance)
+        rates = shortcut(near, in_cut_cell, in_whole_cell)
     return tuple(where(is_solid(clearance), 0.0, rate) for rate in rates)
 
 
