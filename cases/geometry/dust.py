@@ -1,5 +1,9 @@
 """Tells the loose specks and hairs of a surface from its fabric."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -7,8 +11,10 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Array
 from ..shapes import Stl
 from .rays import TOUCHING, Indices
-from .readers.stl_file import Surface
 from .solid import Mask
+
+if TYPE_CHECKING:  # It imports trimesh, which an image does not need
+    from .readers.stl_file import Surface
 
 SPECK = 0.05
 """Of the largest body: of its volume in an image, and of its area in a surface."""

@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from ..arrays import Array
 from ..shapes import Image
+from .lattices import interpolated
 from .readers.image_file import read_image
 from .readers.stack import Values
 from .sample import Sample, find_sample
@@ -80,17 +81,12 @@ class ImageSolid:
 
     def distance(self, x: Array, y: Array, z: Array) -> Array:
         # The field has a layer of ghost voxels. Beyond it, as through a mask, nothing changes.
-        index = np.broadcast_arrays(
-            *(
-                np.atleast_1d(position / side + (n + 1) / 2)
-                for position, side, n in zip((x, y, z), self._voxel, self._solid.shape, strict=True)
-            )
-        )
-        order = 0 if self._is_boxes else 1
-        voxels = ndimage.map_coordinates(self._field, index, float, order, mode="nearest")
+        index = [
+            position / side + (n + 1) / 2
+            for position, side, n in zip((x, y, z), self._voxel, self._solid.shape, strict=True)
+        ]
         # With unequal sides, the shortest never overstates the distance
-        metres: Array = voxels.reshape(np.broadcast(x, y, z).shape) * min(self._voxel)
-        return metres
+        return interpolated(self._field, index, 0 if self._is_boxes else 1) * min(self._voxel)
 
     def flat_walls(self, axis: int) -> Array:
         steps = np.flatnonzero(changes(self._solid, axis)) + 1.0

@@ -1,13 +1,17 @@
 """Where a lattice of parallel rays enters and leaves a closed surface."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Array
-from .readers.stl_file import Surface
+
+if TYPE_CHECKING:  # It imports trimesh, which an image does not need
+    from .readers.stl_file import Surface
 
 Indices = NDArray[np.intp]
 

@@ -83,15 +83,27 @@ def smooth_distance(solid: Mask, wraps: Sequence[bool]) -> NDArray[np.float32]:
 
 def _restore_thin_parts(distance: NDArray[np.float32], solid: Mask, wraps: Sequence[bool]) -> None:
     """Blurring all but erases a wire of one or two voxels, so its wall stays on their faces."""
-    modes = _modes(wraps)
-    buried = solid.copy()
-    for axis, mode in enumerate(modes):
-        buried &= ndimage.minimum_filter1d(solid, 3, axis, mode=mode)
-    thin = solid & ~ndimage.maximum_filter(buried, 5, mode=modes)
+    axes, exposed = list(enumerate((False, *wraps))), ~solid
+    for axis, wrap in axes:
+        exposed |= _widened(~solid, axis, wrap)
+    near_buried = ~exposed
+    for axis, wrap in 2 * axes:
+        near_buried = _widened(near_buried, axis, wrap)
+    thin = solid & ~near_buried
     distance[thin] = -0.5
-    for axis, mode in enumerate(modes):
-        beside = ndimage.maximum_filter1d(thin, 3, axis, mode=mode)
-        distance[beside & ~solid] = 0.5
+    for axis, wrap in axes:
+        distance[_widened(thin, axis, wrap) & ~solid] = 0.5
+
+
+def _widened(mask: Mask, axis: int, wrap: bool) -> Mask:
+    """By a voxel either way. SciPy's maximum filter takes many times as long."""
+    wide = mask.copy()
+    new, old = wide.swapaxes(0, axis), mask.swapaxes(0, axis)
+    new[1:] |= old[:-1]
+    new[:-1] |= old[1:]
+    if wrap:
+        new[[0, -1]] |= old[[-1, 0]]
+    return wide
 
 
 def _modes(wraps: Sequence[bool]) -> list[str]:

@@ -59,10 +59,8 @@ def plan(case: Case, ranks: int = 1) -> Plan:
 
 def plan_domain(domain: Domain, ranks: int, ranks_here: int) -> Plan:
     case, cells = domain.case, math.prod(domain.shape)
-    blocks = choose_blocks(domain.shape, ranks, domain.wanted_blocks())
-    block = [-(-n // count) for n, count in zip(domain.shape, blocks, strict=True)]
-    per_rank = block_memory(block, domain.is_cut) + domain.solid_memory()
-    _require_memory(domain, per_rank * ranks_here)
+    blocks, block = _blocks(domain, ranks)
+    per_rank = require_memory(domain, ranks, ranks_here)
     spacing = tuple(float(widths.min()) for widths in domain.grid.widths)
     step = choose_step(
         _initial_rates(case, spacing), case.dns.cfl, case.dns.viscous_stepping, math.inf
@@ -109,13 +107,22 @@ def device_memory(shape: list[int], is_cut: bool = False) -> int:
     return block_memory(shape, is_cut) + 8 * (scratch + (axes + 2) * math.prod(shape))
 
 
-def _require_memory(domain: Domain, needed: int) -> None:
-    installed = psutil.virtual_memory().total
+def _blocks(domain: Domain, ranks: int) -> tuple[tuple[int, ...], list[int]]:
+    """How many along each axis, and the shape of the largest."""
+    blocks = choose_blocks(domain.shape, ranks, domain.wanted_blocks())
+    return blocks, [-(-n // count) for n, count in zip(domain.shape, blocks, strict=True)]
+
+
+def require_memory(domain: Domain, ranks: int = 1, ranks_here: int = 1) -> int:
+    """Bytes for each rank, if they fit. Unlike a whole plan, this does not grid the solid."""
+    per_rank = block_memory(_blocks(domain, ranks)[1], domain.is_cut) + domain.solid_memory()
+    needed, installed = per_rank * ranks_here, psutil.virtual_memory().total
     if needed > installed:
         raise InputError(
             f"{domain.key}: {' x '.join(map(str, domain.shape))} cells need {needed / 1e9:.3g} GB, "
             f"and this machine has {installed / 1e9:.3g} GB. Use a coarser grid or more nodes."
         )
+    return per_rank
 
 
 def _initial_rates(case: Case, spacing: tuple[float, ...]) -> Rates:

@@ -13,6 +13,7 @@ from scipy import ndimage
 from ...cases import Fabric
 from ...cases.fabric import solid_of, survey_of
 from ...cases.geometry import passages
+from ...cases.geometry.lattices import lookup
 from ...cases.geometry.voxels import wrapping
 from ...kernels import Array
 from ..solver.surface_samples import shares_on_grid
@@ -48,8 +49,11 @@ class GriddedSolid:
             np.searchsorted(0.5 * (centres[1:] + centres[:-1]), position)
             for centres, position in zip(self._centres, (x, y, z), strict=True)
         )
-        sealed = np.pad(self.sealed, [(1, 1), (0, 0), (0, 0)])[tuple(index)]
-        return np.where(sealed, -np.abs(distance), distance)
+        return np.where(lookup(self._sealed_around, list(index)), -np.abs(distance), distance)
+
+    @cached_property
+    def _sealed_around(self) -> NDArray[np.bool_]:
+        return np.pad(self.sealed, [(1, 1), (0, 0), (0, 0)])
 
     @cached_property
     def has_through_path(self) -> bool:

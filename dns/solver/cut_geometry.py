@@ -59,10 +59,16 @@ def _shares(problem: Problem, axes: list[PaddedAxis]) -> Shares:
 
 def _cut_cells(shares: Shares, widths: tuple[Array, ...]) -> CutCell:
     """The wall in each cell follows from the shares, by the divergence theorem."""
-    lower = [np.roll(upper, 1, axis) for axis, upper in enumerate(shares.upper)]
-    sections = np.array([lower, shares.middle, shares.upper])
-    cut = (shares.volume > 0) & ((sections < 1).any(axis=(0, 1)) | (shares.volume < 1))
-    fraction, (below, middle, above) = shares.volume[cut], sections[:, :, cut]
+    cut = shares.volume < 1
+    for axis, upper in enumerate(shares.upper):
+        cut |= np.roll(upper < 1, 1, axis) | (shares.middle[axis] < 1) | (upper < 1)
+    cut &= shares.volume > 0
+    lower = (np.roll(upper, 1, axis) for axis, upper in enumerate(shares.upper))
+    fraction, places = shares.volume[cut], np.flatnonzero(cut)
+    below, middle, above = (
+        np.array([section.take(places) for section in sections])
+        for sections in (lower, shares.middle, shares.upper)
+    )
     size = np.array([np.broadcast_to(width, cut.shape)[cut] for width in widths])
 
     # The wall as seen along each axis. Two walls that face each other both count.
@@ -82,7 +88,7 @@ def _cut_cells(shares: Shares, widths: tuple[Array, ...]) -> CutCell:
 
     def spread(values: Array, elsewhere: float = 0.0) -> Array:
         whole = np.full(cut.shape, elsewhere)
-        whole[cut] = values
+        whole.put(places, values)
         return whole
 
     lent = _lent(spread(capacity - fraction), (shares.volume == 1) & ~cut, math.prod(widths))

@@ -20,6 +20,8 @@ from ...kernels import Array
 SAMPLE_OFFSETS = np.array([-0.499, 0.0, 0.499])
 """From the centre, in widths. Just within the cell, so that a wall on its face does not cut it."""
 
+_CELLS_IN_CACHE = 4096
+
 
 class Shares(NamedTuple):
     """The gas's share of each cell's volume and, for each axis, of two of its sections."""
@@ -41,13 +43,14 @@ def gas_shares(
     """
     solid_around = sum_within(inside.astype(np.uint8), 1)
     near = (solid_around > 0) & (solid_around < 3**inside.ndim) & ~filled
-    samples = _one_body_of_gas(sample(np.argwhere(near)))
 
     # Each cell's row in a table of samples, whose last row stands for all that are not cut
-    table = np.concatenate([samples, np.full((1, *samples.shape[1:]), np.inf)])
-    row = np.full(near.shape, -1)
+    table = np.concatenate([sample(np.argwhere(near)), np.full((1, *[3] * near.ndim), np.inf)])
+    samples = table[:-1]
+    _keep_one_body_of_gas(samples)
+    row = np.full(near.shape, -1, dtype=np.int32)
     row[near] = np.arange(len(samples))
-    uncut = np.where(inside | filled, 0.0, 1.0)
+    uncut = np.ascontiguousarray(~(inside | filled), dtype=float)
 
     def share_of(sections: Array) -> Array:
         shares = uncut.copy()
@@ -56,15 +59,15 @@ def gas_shares(
 
     volume = share_of(samples)
     row[volume == 0] = -1
-    middle, upper = [], []
+    middle, upper, wet = [], [], volume > 0
     for axis in range(inside.ndim):
-        middle.append(share_of(np.moveaxis(samples, axis + 1, 0)[1]))
+        first, second, third = np.moveaxis(table, axis + 1, 0)
+        middle.append(share_of(second[:-1]))
         # A face is open where both cells have gas. Towards a solid cell, that is a flat wall.
         beyond = np.roll(row, -1, axis)
-        opening = ((volume > 0) | (np.roll(volume, -1, axis) > 0)).astype(float)
+        opening = (wet | np.roll(wet, -1, axis)).astype(float)
         cut = (row >= 0) | (beyond >= 0)
-        sides = table.take(2, axis + 1)[row[cut]], table.take(0, axis + 1)[beyond[cut]]
-        opening[cut] = _gas_share(np.minimum(*sides))
+        opening[cut] = _gas_share(np.minimum(third[row[cut]], first[beyond[cut]]))
         upper.append(opening)
     return Shares(volume, middle, upper, inside)
 
@@ -80,51 +83,71 @@ def sum_within(values: NDArray[Any], cells: int) -> NDArray[Any]:
 
 
 def _gas_share(samples: Array) -> Array:
-    axes = samples.ndim - 1
-    wet = (samples > 0).reshape(len(samples), 3**axes)
-    share, mixed = wet.all(axis=1).astype(float), wet.any(axis=1) & ~wet.all(axis=1)
-    points, parts = np.moveaxis(samples[mixed], 0, -1), np.zeros(int(mixed.sum()))
+    share = np.empty(len(samples))
+    for start in range(0, len(samples), _CELLS_IN_CACHE):
+        some = slice(start, start + _CELLS_IN_CACHE)
+        share[some] = _share_over_simplices(np.moveaxis(samples[some], 0, -1))
+    return share
+
+
+def _share_over_simplices(points: Array) -> Array:
+    """`points` has the cell last."""
+    axes = points.ndim - 1
+    wet = np.ascontiguousarray(points > 0).reshape(3**axes, -1)
+    share, mixed = wet.all(axis=0).astype(float), wet.any(axis=0) & ~wet.all(axis=0)
+    points, parts = np.ascontiguousarray(points[..., mixed]), np.zeros(int(mixed.sum()))
     for corner in itertools.product((0, 2), repeat=axes):
         for order in itertools.permutations(range(axes)):
             path = (
                 [corner[axis] if axis in order[:steps] else 1 for axis in range(axes)]
                 for steps in range(axes + 1)
             )
-            parts += _positive_share(np.array([points[tuple(at)] for at in path]))
+            parts += _positive_share([points[tuple(at)] for at in path])
     share[mixed] = parts / (2**axes * math.factorial(axes))
     return share
 
 
-def _positive_share(vertices: Array) -> Array:
-    """Of a simplex, for a linear function with these [vertex, simplex] values.
+def _positive_share(vertices: list[Array]) -> Array:
+    """Of simplices, for a linear function with these values at their vertices.
 
     It is the integral of a B-spline with those knots (Curry and Schoenberg 1966, J. Analyse Math.
     17), whose recurrence takes only weighted means and so loses no digits.
     """
-    knots = np.sort(vertices, axis=0)
-    share = (knots > 0).astype(float)
+    knots = _sorted(vertices)
+    zero, tiny = (np.full(knots.shape[1], n) for n in (0.0, 1e-300))  # Quicker than scalars
+    share, positive = (knots > 0).astype(float), np.maximum(knots, zero)
+    negative = positive - knots
     for span in range(1, len(knots)):
-        above, below = np.maximum(knots[span:], 0), np.maximum(-knots[:-span], 0)
-        share = (above * share[1:] + below * share[:-1]) / np.maximum(above + below, 1e-300)
+        above, below = positive[span:], negative[:-span]
+        share = (above * share[1:] + below * share[:-1]) / np.maximum(above + below, tiny)
     return np.asarray(share[0])
 
 
-def _one_body_of_gas(samples: Array) -> Array:
+def _sorted(rows: list[Array]) -> Array:
+    """Each column. `np.sort` takes many times as long over so few rows."""
+    rows = rows.copy()
+    for low, high in itertools.combinations(range(len(rows)), 2):
+        rows[low], rows[high] = np.minimum(rows[low], rows[high]), np.maximum(rows[low], rows[high])
+    return np.array(rows)
+
+
+def _keep_one_body_of_gas(samples: Array) -> None:
     """A cell has one state, so gas on both sides of a thin solid would leak through it.
 
     Such a cell keeps the gas round its centre. If the centre is solid, it keeps none.
     """
-    axes = tuple(range(1, samples.ndim))
-    wet, flat = samples > 0, samples.reshape(len(samples), 3 ** len(axes))
-    centre = flat.shape[1] // 2
-    is_centred = flat[:, centre] > 0
-    seeds = np.where(is_centred, centre, flat.argmax(axis=1))
-    reached = (np.arange(flat.shape[1]) == seeds[:, None]).reshape(wet.shape) & wet
-    count = -1
-    while count < (count := int(reached.sum())):
-        for axis in axes:
-            layers, gas = np.moveaxis(reached, axis, 0), np.moveaxis(wet, axis, 0)
-            layers[1] |= (layers[0] | layers[2]) & gas[1]
-            layers[::2] |= layers[1] & gas[::2]
-    reached[~is_centred & (reached != wet).any(axis=axes)] = False
-    return np.where(reached, samples, -np.abs(samples))
+    flat = samples.reshape(len(samples), math.prod(samples.shape[1:]))
+    # A set of a cell's points is an integer, with a bit for each
+    bits = 1 << np.arange(flat.shape[1], dtype=np.int32)
+    wet, centre = (flat > 0) @ bits, bits[len(bits) // 2]
+    is_centred = wet & centre > 0
+    reached, before = np.where(is_centred, centre, wet & -wet), np.zeros_like(wet)
+    while not np.array_equal(reached, before):
+        before = reached
+        for stride in (3**axis for axis in range(samples.ndim - 1)):
+            has_next = bits[np.arange(len(bits)) // stride % 3 < 2].sum(dtype=np.int32)
+            beside = (reached & has_next) << stride | reached >> stride & has_next
+            reached = reached | beside & wet
+    split = np.flatnonzero(reached != wet)
+    kept = np.where(is_centred, reached, 0)[split, None] & bits > 0
+    flat[split] = np.where(kept, flat[split], -np.abs(flat[split]))

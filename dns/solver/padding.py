@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,8 +49,8 @@ def sampled(problem: Problem, name: str, axes: Sequence[PaddedAxis]) -> NDArray[
 
 
 def behind_walls(axes: Sequence[PaddedAxis]) -> NDArray[np.bool_]:
-    masks = np.meshgrid(*(axis.behind_wall for axis in axes), indexing="ij")
-    return np.asarray(np.any(masks, axis=0))
+    masks = np.meshgrid(*(axis.behind_wall for axis in axes), indexing="ij", sparse=True)
+    return np.asarray(reduce(np.logical_or, masks))
 
 
 def solid_cells(problem: Problem, axes: Sequence[PaddedAxis]) -> NDArray[np.bool_]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -42,14 +43,14 @@ def lattice_samples(
     """`points` has [cell, point] coordinates for each axis. A few planes are taken at a time."""
     samples = np.empty((len(cells), *[3] * len(points)))
     batches = cells[:, 0] // max(1, _CELLS_AT_ONCE // math.prod(map(len, points[1:])))
-    for batch in np.unique(batches):
+    for start, stop in itertools.pairwise([*np.unique(batches, return_index=True)[1], len(cells)]):
         lattice, index = [], []
-        for axis, own in enumerate(cells[batches == batch].T):
+        for axis, own in enumerate(cells[start:stop].T):
             unique, places = np.unique(points[axis][own], return_inverse=True)
             lattice.append(unique)
             index.append(_along(axis, len(points), places.reshape(-1, 3)))
         values = np.broadcast_to(on_lattice(lattice), tuple(map(len, lattice)))
-        samples[batches == batch] = values[tuple(index)]
+        samples[start:stop] = values[tuple(index)]
     return samples
 
 
