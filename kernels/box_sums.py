@@ -29,7 +29,7 @@ def bounds(spans: Sequence[Spans]) -> Array:
 def sizes(target: View, source: View, spans: Sequence[Spans], add: bool) -> list[int]:
     """The kernels' `_SIZES`. Compiled code checks no bounds, so they are checked here."""
     within = all(
-        0 <= span.start.min() and span.stop.max() <= cells
+        span.start.min() >= 0 and span.stop.max() <= cells
         for span, cells in zip(spans, source.shape, strict=True)
     )
     shape = tuple(len(span.start) for span in spans)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import fcntl
 import hashlib
 import os
 import uuid
@@ -38,6 +37,8 @@ def claim(key: str) -> Iterator[bool]:
     with contextlib.ExitStack() as held:
         free = True
         try:
+            import fcntl
+
             path.parent.mkdir(parents=True, exist_ok=True)
             lock = held.enter_context(path.open("ab"))
             held.callback(_remove, path)
@@ -46,7 +47,7 @@ def claim(key: str) -> Iterator[bool]:
             held.pop_all()
             lock.close()
             free = False
-        except OSError:  # A read-only cache, or a file system without locks
+        except (OSError, ImportError):  # A read-only cache, or a system without locks
             pass
         yield free
 

@@ -35,7 +35,9 @@ from .fit_points import (
 from .output import as_json, holding, require_one_of
 from .porous_jump import PorousJump, fit_jump
 from .rig import set_up
-from .rig.runs import Progress, Run, carry_out
+from .rig.grids import grid_factors
+from .rig.run_file import Run
+from .rig.runs import Progress, carry_out
 from .sheet_fit import calibration_from_sheet, doubts_of_sheet
 from .sheet_overlay import MEASURED_FILES, overlay_files
 from .steady_points import (
@@ -110,7 +112,7 @@ def calibrate(
         calibration = None
         if source != "measured":
             rig = _in_continuum(case)
-            pending, held_out = sweep(rig, set_up.grid_factors(rig, quick))
+            pending, held_out = sweep(rig, grid_factors(rig, quick))
             runs = carry_out(pending, folder, jobs, progress, backend)
             calibration, points = _from_runs(rig, runs, held_out, origin)
         if sheet and source != "dns":

@@ -14,7 +14,8 @@ from . import law_fit
 from .equivalent_pore import Sheet
 from .figures import History, Residuals, calibration_figure
 from .rig import set_up
-from .rig.runs import Run, sample_times, window_means
+from .rig.run_file import Run
+from .rig.runs import sample_times, window_means
 from .sheet_fit import gathered
 
 SLOW = 0.1

@@ -12,7 +12,8 @@ from ..homogenized.closures.pore_resistance import PoreResistance
 from ..homogenized.mesh import Mesh
 from ..kernels import Array
 from .calibration_sweep import rounded
-from .rig.runs import Run, sample_times, window_means
+from .rig.run_file import Run
+from .rig.runs import sample_times, window_means
 
 _STEADY = ("viscous", "expansion", "inertial", "onset_reynolds", "discharge")
 _UNSTEADY = ("inertance", "history", "history_time", "jet_length")

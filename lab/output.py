@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from .. import __version__
 from ..cases import Case, InputError
+from ..dns.parallel.ranks import world
 from ..storage.folder import claim_folder, prepare_folder, refuse_to_replace
 
 _FORMAT_VERSION = 1
@@ -16,16 +17,22 @@ _FORMAT_VERSION = 1
 def holding(
     output: str | Path | None, names: Sequence[str], what: str, overwrite: bool
 ) -> Iterator[Path | None]:
-    """Reserve the folder, which may hold the runs of an earlier attempt but not its results."""
-    if output is None:
-        yield None
-        return
-    folder = Path(output)
-    prepare_folder(folder)
-    if not overwrite:
-        refuse_to_replace(folder, names, what)
-    with claim_folder(folder, resume=True):
-        yield folder
+    """Reserve the folder, which may hold the runs of an earlier attempt but not its results.
+
+    Under MPI only the first rank is given it.
+    """
+    ranks, folder = world(), None if output is None else Path(output)
+
+    def reserve() -> None:
+        if folder:
+            prepare_folder(folder)
+            if not overwrite:
+                refuse_to_replace(folder, names, what)
+            claims.enter_context(claim_folder(folder, resume=True))
+
+    with ranks.failing_together(), ExitStack() as claims:
+        ranks.on_first(reserve)
+        yield None if ranks.rank else folder
 
 
 def as_json(case: Case, contents: Mapping[str, object]) -> bytes:

@@ -23,7 +23,9 @@ from .figures import Band, permeability_figure
 from .output import as_json, holding, require_one_of
 from .porous_jump import PorousJump, fit_jump, jump_flux
 from .rig import set_up
-from .rig.runs import Job, Progress, Run, carry_out
+from .rig.grids import grid_factors
+from .rig.run_file import Run
+from .rig.runs import Job, Progress, carry_out
 from .sheet_overlay import MEASURED_FILES, overlay_files
 from .steady_points import (
     CFM_PER_SQUARE_FOOT,
@@ -98,7 +100,7 @@ def permeability(
     state = (pressure, temperature, pressure - np.array(wanted))
     with holding(output, (*_FILES, *MEASURED_FILES), "a permeability test", overwrite) as folder:
         if source == "dns":
-            factors = set_up.grid_factors(case, quick)
+            factors = grid_factors(case, quick)
             pending = [Job("steady", _similar_case(case, law, drop), factors) for drop in wanted]
             runs = carry_out(pending, folder, jobs, progress, backend)
             points = tuple(_point(case, law, *pair) for pair in zip(wanted, runs, strict=True))

@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -16,7 +16,10 @@ from .cores import available_cores
 Job = TypeVar("Job")
 Answer = TypeVar("Answer")
 
+_SECONDS_BETWEEN_NEWS = 0.2
+
 _worker_number = 0
+_listener: Callable[..., None] | None = None
 
 
 def worker_number() -> int:
@@ -24,26 +27,41 @@ def worker_number() -> int:
     return _worker_number
 
 
+def tell(*news: object) -> None:
+    """From within a job: have the pool's `listener` called with these, in the pool's process."""
+    if _listener:
+        _listener(*news)
+
+
 def as_they_finish(
-    work: Callable[[Job], Answer], jobs: Sequence[Job], processes: int | None = None
+    work: Callable[[Job], Answer],
+    jobs: Sequence[Job],
+    processes: int | None = None,
+    listener: Callable[..., None] = lambda *_: None,
 ) -> Iterator[tuple[Job, Answer]]:
     """Start `jobs` in order. The first error, or the death of this process, ends them all."""
     if processes is not None and processes < 1:
         raise InputError(f"jobs must be at least 1, not {processes}")
     processes = min(processes or available_cores(), len(jobs))
     if processes <= 1:
-        yield from ((job, work(job)) for job in jobs)
+        with _listening(listener):
+            yield from ((job, work(job)) for job in jobs)
         return
     context = multiprocessing.get_context("spawn")
     watched, lifeline = context.Pipe(duplex=False)
+    news = context.SimpleQueue()
     pool = ProcessPoolExecutor(
-        processes, context, _start_worker, (watched.poll, context.Value("i", 0))
+        processes, context, _start_worker, (watched.poll, context.Value("i", 0), news)
     )
     try:
         with _holding_back_ctrl_c():
             futures = {pool.submit(work, job): job for job in jobs}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
+        while futures:
+            finished, _ = wait(futures, _SECONDS_BETWEEN_NEWS, FIRST_COMPLETED)
+            while not news.empty():
+                listener(*news.get())
+            for future in finished:
+                yield futures.pop(future), future.result()
         pool.shutdown()
     except BrokenProcessPool:
         raise RunError(
@@ -53,6 +71,16 @@ def as_they_finish(
     finally:
         lifeline.close()
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _listening(listener: Callable[..., None]) -> Iterator[None]:
+    global _listener
+    before, _listener = _listener, listener
+    try:
+        yield
+    finally:
+        _listener = before
 
 
 @contextmanager
@@ -68,8 +96,15 @@ def _holding_back_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(wait_for_parent_to_end: Callable[[None], object], started: Any) -> None:
-    global _worker_number
+def _start_worker(
+    wait_for_parent_to_end: Callable[[None], object], started: Any, news: Any
+) -> None:
+    global _worker_number, _listener
+
+    def pass_on(*words: object) -> None:
+        news.put(words)
+
+    _listener = pass_on
     with started.get_lock():
         _worker_number = started.value
         started.value += 1

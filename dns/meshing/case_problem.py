@@ -49,7 +49,9 @@ def case_problem(domain: Domain) -> Problem:
     )
 
 
-def case_solver(domain: Domain, backend: str, threads: int | None, problem: Problem | None = None) -> Solver:
+def case_solver(
+    domain: Domain, backend: str, threads: int | None, problem: Problem | None = None
+) -> Solver:
     """Of the case's own problem, or of another on its grid."""
     settings = domain.case.dns
     return Solver(

@@ -59,7 +59,7 @@ class Domain:
         """None for a straight pore, which needs no three-dimensional array."""
         if self._is_straight:
             return None
-        from .solid_cells import GriddedSolid  # It imports SciPy
+        from .solid_cells import gridded_solid  # It imports SciPy
 
         planes = self.fabric_planes()
         x, *across = self._in_3d(self.grid.centres)
@@ -67,7 +67,8 @@ class Domain:
         spacing = [self.case.fabric.thickness, *self.case.fabric.periods]
         for direction, widths in zip(self.directions, self.grid.widths, strict=True):
             spacing[direction] = float(widths[0 if direction else planes.start])
-        gridded = GriddedSolid(self.case.fabric, [x, *map(np.atleast_1d, across)], spacing)
+        centres = tuple(tuple(np.atleast_1d(along).tolist()) for along in (x, *across))
+        gridded = gridded_solid(self.case.fabric, centres, tuple(spacing))
         if gridded.gas.all():
             raise self.no_solid()
         return gridded

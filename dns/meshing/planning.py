@@ -24,6 +24,9 @@ _STATE_FIELDS = 4
 _SECONDS_PER_CELL_STAGE = {2: 60e-9, 3: 130e-9}
 """Typical of one core; `ripstop bench` measures it."""
 
+_CUT_CELLS = 2.0
+"""How much longer a stage takes if the solid's surface cuts cells."""
+
 _DEVICE_SCRATCH = {2: 17, 3: 23}
 """The most doubles in a cell that a GPU's kernels pass on. Cut cells add three for each axis."""
 
@@ -61,25 +64,34 @@ def plan_domain(domain: Domain, ranks: int, ranks_here: int) -> Plan:
     case, cells = domain.case, math.prod(domain.shape)
     blocks, block = _blocks(domain, ranks)
     per_rank = require_memory(domain, ranks, ranks_here)
-    spacing = tuple(float(widths.min()) for widths in domain.grid.widths)
-    step = choose_step(
-        _initial_rates(case, spacing), case.dns.cfl, case.dns.viscous_stepping, math.inf
-    )
-    steps = math.ceil(case.flow.end_time / step.length)
+    steps, seconds = marching_cost(domain)
     return Plan(
         shape=domain.shape,
         cells=cells,
         domain=domain.description,
-        spacing=spacing,
+        spacing=_finest(domain),
         blocks=blocks,
         porosity=domain.porosity(),
         cells_across_pore=domain.cells_across_pore(),
         knudsen=_knudsen(case),
         memory=per_rank * ranks,
         steps=steps,
-        seconds=steps * step.cost * cells * _SECONDS_PER_CELL_STAGE[len(domain.shape)] / ranks,
+        seconds=seconds / ranks,
         device_memory=device_memory(block, domain.is_cut),
     )
+
+
+def marching_cost(domain: Domain) -> tuple[int, float]:
+    """The steps to the case's end, and their seconds on one core."""
+    case, rates = domain.case, _initial_rates(domain.case, _finest(domain))
+    step = choose_step(rates, case.dns.cfl, case.dns.viscous_stepping, math.inf)
+    steps = math.ceil(case.flow.end_time / step.length)
+    per_cell = _SECONDS_PER_CELL_STAGE[len(domain.shape)] * (_CUT_CELLS if domain.is_cut else 1)
+    return steps, steps * step.cost * math.prod(domain.shape) * per_cell
+
+
+def _finest(domain: Domain) -> tuple[float, ...]:
+    return tuple(float(widths.min()) for widths in domain.grid.widths)
 
 
 def refuse_endless(case: Case, planned: Plan) -> None:
@@ -92,12 +104,11 @@ def refuse_endless(case: Case, planned: Plan) -> None:
         )
 
 
-def block_memory(shape: list[int], is_cut: bool = False) -> int:
+def block_memory(shape: list[int], is_cut: bool = False, more_doubles: int = 0) -> int:
     """Bytes for the state, two stages, the held viscous rate, the clearance and any cut cells."""
     cells = row_pitch(shape[0], GHOSTS) * math.prod(n + 2 * GHOSTS for n in shape[1:])
-    return (
-        8 * cells * (_STATE_FIELDS * (len(shape) + 2) + 1 + is_cut * CutCell.components(len(shape)))
-    )
+    geometry = 1 + is_cut * CutCell.components(len(shape))
+    return 8 * cells * (_STATE_FIELDS * (len(shape) + 2) + geometry + more_doubles)
 
 
 def device_memory(shape: list[int], is_cut: bool = False) -> int:
@@ -113,9 +124,10 @@ def _blocks(domain: Domain, ranks: int) -> tuple[tuple[int, ...], list[int]]:
     return blocks, [-(-n // count) for n, count in zip(domain.shape, blocks, strict=True)]
 
 
-def require_memory(domain: Domain, ranks: int = 1, ranks_here: int = 1) -> int:
+def require_memory(domain: Domain, ranks: int, ranks_here: int, more_doubles: int = 0) -> int:
     """Bytes for each rank, if they fit. Unlike a whole plan, this does not grid the solid."""
-    per_rank = block_memory(_blocks(domain, ranks)[1], domain.is_cut) + domain.solid_memory()
+    block = _blocks(domain, ranks)[1]
+    per_rank = block_memory(block, domain.is_cut, more_doubles) + domain.solid_memory()
     needed, installed = per_rank * ranks_here, psutil.virtual_memory().total
     if needed > installed:
         raise InputError(

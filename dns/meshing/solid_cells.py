@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,14 @@ _CELLS_AT_ONCE = 2_000_000
 class LostPart(NamedTuple):
     centre: tuple[float, ...]
     extent: tuple[float, ...]
+
+
+@lru_cache(maxsize=3)
+def gridded_solid(
+    fabric: Fabric, centres: tuple[tuple[float, ...], ...], spacing: tuple[float, ...]
+) -> GriddedSolid:
+    """The rig's runs share their three grids."""
+    return GriddedSolid(fabric, [np.array(along) for along in centres], spacing)
 
 
 class GriddedSolid:

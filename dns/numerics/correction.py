@@ -79,7 +79,9 @@ def transport_terms(around: Surroundings) -> Values:
     cell, wall = GasCell(*around), around.setting.wall
     viscosity, impedance = keep((cell.viscosity, cell.state.density * cell.sound))
     passage, flow = [], []
-    for face, metrics, momentum in zip(cell.upper, cell.metrics, around.conserved[1:], strict=False):
+    for face, metrics, momentum in zip(
+        cell.upper, cell.metrics, around.conserved[1:], strict=False
+    ):
         upwind = _UPWIND_VISCOSITY * face.mean(impedance) / metrics.per_gap
         passage.append(face.opening * face.kind.inner * (face.mean(viscosity) + upwind))
         flow.append(face.opening * face.mean(momentum))
@@ -192,7 +194,10 @@ def _of_potential(
     viscous = cell.viscosity / cell.state.density + 0.5 * _UPWIND_VISCOSITY * acoustic
     stokes = excess * per_volume * viscous * acoustic / (acoustic + 2.5 * viscous)
     shares = _SHARES
-    return projection, shares.darcy * potential + shares.stokes * stokes - shares.bernoulli * bernoulli
+    return (
+        projection,
+        shares.darcy * potential + shares.stokes * stokes - shares.bernoulli * bernoulli,
+    )
 
 
 def accepted(proposal: Values, conserved: Values, gas: Medium) -> Values:

@@ -51,7 +51,9 @@ class Iteration:
         kinds = tuple(_face_kinds(solver, axis) for axis in range(axes))
         given = {"around": Surroundings(fields.state, fields.setting, kinds)}
         cells, faces = whole(block.shape), tuple(range(-1, n) for n in block.shape)
-        views = [f.view(whole(block.shape, 1)).only(range(axes)) for f in (mobility, carried.solution)]
+        views = [
+            f.view(whole(block.shape, 1)).only(range(axes)) for f in (mobility, carried.solution)
+        ]
         self._renew_terms = [
             bind(correction.transport_terms, carried.terms, faces, **given),
             carried.prepare,
@@ -65,12 +67,22 @@ class Iteration:
         self._solve_model = [
             bind(correction.transport_source, carried.source, cells, rate=rate, **given),
             carried.solve,
-            bind(correction.mass_source, mass.source, cells, rate=rate, predicted=predicted, **given),
+            bind(
+                correction.mass_source, mass.source, cells, rate=rate, predicted=predicted, **given
+            ),
             mass.solve,
         ]
         found = {"predicted": predicted, "potential": mass.solution, "excess": mass.source}
         self._correct = [
-            bind(correction.corrected, slot, cells, mobility=mobility, scales=scales, **found, **given)
+            bind(
+                correction.corrected,
+                slot,
+                cells,
+                mobility=mobility,
+                scales=scales,
+                **found,
+                **given,
+            )
             for slot in self._anderson.slots
         ]
 
@@ -102,6 +114,8 @@ def _face_kinds(solver: Solver, axis: int) -> FaceKind:
     block, last = solver.block, solver.problem.grid.shape[axis] - 1
     cells = np.arange(block.box[axis].start - GHOSTS, block.box[axis].stop + GHOSTS)
     inner, far = np.ones(len(cells)), np.zeros(len(cells))
-    for end, beyond in zip(solver.problem.boundaries[axis], (cells < 0, cells >= last), strict=True):
+    for end, beyond in zip(
+        solver.problem.boundaries[axis], (cells < 0, cells >= last), strict=True
+    ):
         inner[beyond], far[beyond] = isinstance(end, Periodic), isinstance(end, FarField)
     return FaceKind(*(block.backend.line(axis, flags, GHOSTS) for flags in (inner, far)))

@@ -1,4 +1,4 @@
-"""The two kinds of run in the rig, and the file that keeps them as they finish."""
+"""The two kinds of run in the rig, and how a set of them shares the machine."""
 
 import hashlib
 import json
@@ -8,24 +8,26 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError
+import psutil
 
 from ... import __version__
-from ...cases import Case, InputError
+from ...cases import Case
 from ...cases.flow import PressureDrop
+from ...dns.parallel.ranks import Ranks, world
 from ...homogenized.closures.pore_law import PoreLaw
 from ...kernels import Array
 from ...kernels.selection import backend_for_workers
-from ...processes.pool import as_they_finish
-from ...storage.atomic import write_files
+from ...processes.pool import as_they_finish, tell
 from ...storage.provenance import source_commit
-from .set_up import coarsened, on_own_grid
+from . import cost
+from .grids import coarsened, grid_error, on_own_grid
+from .held_drop import Hardware
+from .run_file import RUNS_FILE, Run, read_runs, write_runs
 from .start_up import start_up
-from .steady import SteadyFlow, settle
+from .steady import Report, settle
 
 Progress = Callable[[float, str], None]
 
-RUNS_FILE = "runs.json"
 WINDOWS, SAMPLES = 8, 6
 """A start-up is kept as averages over windows of time, since sound rings across the box."""
 
@@ -46,40 +48,10 @@ class Job(NamedTuple):
         text = json.dumps([__version__, self.kind, self.factors, tables], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
-
-class Run(BaseModel):
-    """In SI. The lists hold one value if the run is steady, and one for each window if not."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-    kind: Literal["steady", "start-up"]
-    pressure: float
-    temperature: float
-    pressure_drop: float
-    mass_flux: list[float]
-    end_time: float = 0.0
-    drag: list[float] = []
-    converged: bool = True
-    scatter: float = 0.0
-    mass_flux_by_grid: dict[int, float] = {}
-    work: float = 0.0
-    commit: str = ""
-
-
-class RunsFile(BaseModel):
-    format_version: Literal[1] = 1
-    runs: dict[str, Run] = {}
-
-
-def read_runs(path: Path) -> dict[str, Run]:
-    try:
-        return RunsFile.model_validate_json(path.read_bytes()).runs
-    except FileNotFoundError:
-        return {}
-    except (OSError, ValidationError):
-        raise InputError(
-            f"{path} is not a file of runs that this ripstop can read; move it away to start afresh"
-        ) from None
+    @property
+    def seconds(self) -> float:
+        """About, on one core."""
+        return cost.seconds(coarsened(self.case, self.factors[-1]).case, self.kind)
 
 
 def carry_out(
@@ -90,20 +62,43 @@ def carry_out(
     backend: str = "auto",
 ) -> list[Run]:
     """One run for each job. Those that the folder already holds are not repeated."""
-    done = read_runs(folder / RUNS_FILE) if folder else {}
-    pending = list({job.key: job for job in jobs if job.key not in done}.values())
-    backend, processes = backend_for_workers(backend, processes)
-    commit, work = source_commit(), partial(_work, backend=backend)
-    if progress and pending:
-        progress(0.0, f"{len(pending)} of {len(jobs)} runs to do")
-    for count, (job, run) in enumerate(as_they_finish(work, pending, processes), 1):
+    ranks = world()
+    done = ranks.on_first(lambda: read_runs(folder / RUNS_FILE) if folder else {})
+    unique = {job.key: job for job in jobs if job.key not in done}
+    weights = {key: job.seconds for key, job in unique.items()}
+    pending = [unique[key] for key in sorted(unique, key=lambda key: -weights[key])]
+    hardware, processes = _shared_out(pending, processes, backend, ranks)
+    commit, shares = source_commit(), dict.fromkeys(unique, 0.0)
+
+    def show(key: str, share: float, words: str = "") -> None:
+        shares[key] = max(shares[key], share)
+        if progress:
+            whole = sum(weights[key] * share for key, share in shares.items()) / sum(
+                weights.values()
+            )
+            progress(whole, f"{len(done.keys() & unique)} of {len(unique)} runs{words}")
+
+    if pending:
+        show(pending[0].key, 0.0)
+    for job, run in as_they_finish(partial(_work, hardware=hardware), pending, processes, show):
         done[job.key] = run.model_copy(update={"commit": commit})
         if folder:
-            text = RunsFile(runs=done).model_dump_json(indent=1)
-            write_files({folder / RUNS_FILE: f"{text}\n".encode()})
-        if progress:
-            progress(count / len(pending), f"{count} of {len(pending)} runs")
+            write_runs(folder / RUNS_FILE, done)
+        show(job.key, 1.0)
     return [done[job.key] for job in jobs]
+
+
+def _shared_out(
+    jobs: Sequence[Job], processes: int | None, backend: str, ranks: Ranks
+) -> tuple[Hardware, int]:
+    """As many runs at once as the cores and the memory allow. Spare cores become threads."""
+    if ranks.size > 1:
+        return Hardware(backend), 1
+    backend, processes = backend_for_workers(backend, processes)
+    if processes is None:
+        needed = cost.memory(jobs[0].case, ranks) if jobs else 1
+        processes = max(1, min(ranks.cores, psutil.virtual_memory().available // needed))
+    return Hardware(backend, max(1, ranks.cores // max(1, min(processes, len(jobs))))), processes
 
 
 def sample_times(end_time: float) -> Array:
@@ -116,35 +111,52 @@ def window_means(samples: Array) -> Array:
     return means
 
 
-def _work(job: Job, backend: str) -> Run:
+def _work(job: Job, hardware: Hardware) -> Run:
     conditions = job.flow.model_dump(include={"pressure", "temperature", "pressure_drop"})
-    measured = _steady(job, backend) if job.kind == "steady" else _start_up(job, backend)
+    measured = _steady(job, hardware) if job.kind == "steady" else _start_up(job, hardware)
     return Run.model_validate({"kind": job.kind} | conditions | measured)
 
 
-def _steady(job: Job, backend: str) -> dict[str, object]:
+def _reporter(job: Job, factor: int) -> Report:
+    """A grid has an eighth of the cells of the next, so only the last takes long."""
+    key, is_last = job.key, factor == job.factors[-1]
+    grid = f"grid {job.factors.index(factor) + 1} of {len(job.factors)}"
+    return lambda share, words: tell(
+        key, 0.1 + 0.89 * share if is_last else 0.0, f"; {grid}, {words}"
+    )
+
+
+def _steady(job: Job, hardware: Hardware) -> dict[str, object]:
     law = PoreLaw(job.case.gas, job.case.fabric, "theory")
 
     def guess(upstream: float, downstream: float) -> float:
         return float(law.steady_flux(upstream, job.flow.temperature, downstream))
 
-    flows: list[SteadyFlow] = []
+    flows, start, work = [], None, 0.0
     for factor in job.factors:
-        start = flows[-1] if flows else None
-        flows.append(settle(coarsened(job.case, factor), guess, start, backend))
+        domain = coarsened(job.case, factor)
+        flow, run = settle(domain, guess, start, hardware, _reporter(job, factor))
+        flows.append(flow)
+        work += domain.grid.cells * run.solver.evaluations
+        start = None if factor == job.factors[-1] else run.as_start()
+        del run  # before the next is made
     fluxes, used = [flow.mass_flux for flow in flows], flows[-1 if job.factors[-1] == 1 else -2 :]
     return {
         "mass_flux": [on_own_grid(job.case, job.factors, fluxes)],
         "converged": all(flow.converged for flow in used),
         "scatter": max(flow.scatter for flow in used),
         "mass_flux_by_grid": dict(zip(job.factors, fluxes, strict=True)),
-        "work": sum(flow.work for flow in flows),
+        "grid_error": grid_error(job.case, job.factors, fluxes),
+        "work": work,
     }
 
 
-def _start_up(job: Job, backend: str) -> dict[str, object]:
+def _start_up(job: Job, hardware: Hardware) -> dict[str, object]:
     factors = (1,) if job.factors[-1] == 1 else job.factors
     times = sample_times(job.flow.end_time)
-    histories = [window_means(start_up(coarsened(job.case, n), times, backend)) for n in factors]
+    histories = [
+        window_means(start_up(coarsened(job.case, n), times, hardware, _reporter(job, n)))
+        for n in factors
+    ]
     mass_flux, drag = on_own_grid(job.case, factors, histories).tolist()
     return {"end_time": job.flow.end_time, "mass_flux": mass_flux, "drag": drag}

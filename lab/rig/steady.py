@@ -40,24 +40,24 @@ class SteadyFlow(NamedTuple):
     converged: bool
     reading: Reading
     """As measured, at the drop that the run reached."""
-    run: HeldDrop
 
 
 def settle(
     domain: Domain,
     guess: Guess,
-    start: Start | None = None,
-    hardware: Hardware = Hardware(),  # noqa: B008
-    report: Report = lambda *_: None,
-) -> SteadyFlow:
+    start: Start | None,
+    hardware: Hardware,
+    report: Report,
+) -> tuple[SteadyFlow, HeldDrop]:
+    """From the guess, or from the same flow on another grid. Also gives the run, as it ended."""
     run = HeldDrop(domain, guess, start, hardware)
     found, correction = iterate(run, report)
     if found:
-        return found
+        return found, run
     if not correction < _WILD:
         del run  # two need not fit in memory
         run = HeldDrop(domain, guess, start, hardware)
-    return march(run, report)
+    return march(run, report), run
 
 
 def iterate(run: HeldDrop, report: Report) -> tuple[SteadyFlow | None, float]:
@@ -103,7 +103,9 @@ class _Log:
         """Gives the range of the last `window` readings, or infinity if too few are undisturbed."""
         self.conductances.append(self._run.conductance(reading))
         self._since_steering += 1
-        return _spread(self.conductances[-window:]) if self._since_steering >= _READINGS else math.inf
+        return (
+            _spread(self.conductances[-window:]) if self._since_steering >= _READINGS else math.inf
+        )
 
     def is_held(self, reading: Reading) -> bool:
         return self._run.miss(reading) <= _LARGEST_MISS
@@ -121,7 +123,7 @@ class _Log:
     def result(
         self, conductance: float, scatter: float, converged: bool, reading: Reading
     ) -> SteadyFlow:
-        return SteadyFlow(conductance * self._run.expected, scatter, converged, reading, self._run)
+        return SteadyFlow(conductance * self._run.expected, scatter, converged, reading)
 
 
 def _spread(values: list[float]) -> float:

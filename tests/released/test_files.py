@@ -15,7 +15,7 @@ import pytest
 from ripstop import dns, homogenized
 from ripstop.cases import Case, load_case
 from ripstop.lab import permeability
-from ripstop.lab.rig.runs import read_runs
+from ripstop.lab.rig.run_file import read_runs
 from ripstop.storage import read_result
 from ripstop.storage.checkpoint_file import read_index
 from ripstop.storage.snapshot_file import describe_series

@@ -1,0 +1,26 @@
+"""The memory and the time that a run in the rig takes."""
+
+import math
+
+from ...cases import Case
+from ...dns.meshing.domain import Domain
+from ...dns.meshing.planning import marching_cost, require_memory
+from ...dns.parallel.ranks import Ranks
+from ...dns.steady.iteration import doubles_per_cell
+
+_SECONDS_PER_STEADY_CELL = {False: 45e-6, True: 75e-6}
+"""On one core, by whether the solid cuts cells: the set-up, all iterations and coarser grids."""
+
+
+def memory(case: Case, ranks: Ranks) -> int:
+    """Bytes for each rank of a steady run, which are refused if they do not fit."""
+    domain = Domain(case)
+    return require_memory(domain, ranks.size, ranks.node_size, doubles_per_cell(len(domain.shape)))
+
+
+def seconds(case: Case, kind: str) -> float:
+    """On one core, to about a factor of two. A jet that never settles takes far longer."""
+    domain = Domain(case)
+    if kind == "start-up":
+        return marching_cost(domain)[1]
+    return math.prod(domain.shape) * _SECONDS_PER_STEADY_CELL[domain.is_cut]

@@ -1,0 +1,98 @@
+"""The sequence of grids that a run passes through, and what they say of its error."""
+
+import logging
+import math
+from collections.abc import Sequence
+from typing import TypeVar
+
+from ...cases import Case, InputError
+from ...dns.meshing.case_problem import case_problem
+from ...dns.meshing.defects import FEWEST_CELLS_ACROSS_STRAND
+from ...dns.meshing.domain import Domain
+from ...dns.parallel.decomposition import choose_blocks
+from ...kernels import Array
+from ...processes import launch
+from .set_up import in_rig, upstream_conditions
+
+Value = TypeVar("Value", float, Array)
+
+_FEWEST_CELLS_ACROSS = 4
+_ORDER = 1.4
+"""Of the mass flux in the spacing, as measured on the slot. Sharp edges keep it below 2."""
+
+
+def coarsened(case: Case, factor: int) -> Domain:
+    spacing = tuple(factor * size for size in case.dns.spacing or ())
+    dns = case.dns.model_copy(update={"spacing": spacing})
+    return Domain(case.model_copy(update={"dns": dns}))
+
+
+def grid_factors(case: Case, quick: bool) -> tuple[int, ...]:
+    """Multiples of the case's spacing to run on, coarsest first."""
+    rig = in_rig(case, upstream_conditions(case)[0], 0.0)
+    halved, quartered = (_passable(rig, factor) for factor in (2, 4))
+    if halved and quartered and _resolves_pore(halved) and _resolves_pore(quartered):
+        return (4, 2) if quick else (4, 2, 1)
+    if quick:
+        logging.getLogger("ripstop").warning(
+            "quick: a grid 4 times coarser would lose the pore, so the case's own is used"
+        )
+    return (2, 1) if halved else (1,)  # Even a rough grid bounds the error
+
+
+def on_own_grid(case: Case, factors: Sequence[int], values: Sequence[Value]) -> Value:
+    """The value on the case's grid: as computed, or else by Richardson's extrapolation."""
+    if factors[-1] == 1:
+        return values[-1]
+    coarse, medium, own = (_spacing(case, n) ** _ORDER for n in (*factors[-2:], 1))
+    reach: float = (medium - own) / (coarse - medium)
+    return values[-1] + (values[-1] - values[-2]) * reach
+
+
+def grid_error(case: Case, factors: Sequence[int], values: Sequence[float]) -> float | None:
+    """About how far `on_own_grid` is from the value on an endlessly fine grid, as a share.
+
+    It is Richardson's estimate at first order, from the last two grids. If a third shows that
+    they agree only by chance, its larger change counts instead.
+    """
+    spacings, own = [_spacing(case, n) for n in factors], _spacing(case, 1)
+    errors = [
+        abs(values[n] / values[n + 1] - 1) * own / (spacings[n] - spacings[n + 1]) * weight
+        for n, weight in zip(reversed(range(len(values) - 1)), (1.0, 0.5), strict=False)
+        if spacings[n] > spacings[n + 1]
+    ]
+    return max(errors, default=None)
+
+
+def _passable(case: Case, factor: int) -> Domain | None:
+    try:
+        domain = coarsened(case, factor)
+        choose_blocks(domain.shape, launch.size())
+        case_problem(domain)
+    except InputError:
+        return None
+    return domain
+
+
+def _resolves_pore(domain: Domain) -> bool:
+    is_open = domain.cells_across_pore() >= _FEWEST_CELLS_ACROSS
+    return is_open and len(domain.fabric_planes()) >= 2 and _keeps_solid(domain)
+
+
+def _keeps_solid(domain: Domain) -> bool:
+    """A lost speck does no harm, but a lost wire or membrane does."""
+    if (gridded := domain.gridded) is None:
+        return True
+    cells = (
+        part.extent[axis] / gridded.spacing[axis]
+        for part in gridded.lost_parts
+        for axis in domain.directions
+    )
+    is_whole = max(cells, default=0) < _FEWEST_CELLS_ACROSS
+    return is_whole and domain.cells_across_strand() >= FEWEST_CELLS_ACROSS_STRAND
+
+
+def _spacing(case: Case, factor: int) -> float:
+    """As gridded: a whole number of cells must fit in the pore."""
+    finest = [float(widths.min()) for widths in coarsened(case, factor).grid.widths]
+    return math.pow(math.prod(finest), 1 / len(finest))
