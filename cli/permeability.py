@@ -81,7 +81,8 @@ def permeability(
 def _remark(point: "SteadyPoint") -> str:
     if point.velocity_low and point.velocity_high:
         return f"square to slot: {point.velocity_low:#.3g} to {point.velocity_high:#.3g} m/s"
-    return "" if point.converged else f"unsteady, ±{50 * point.scatter:.1f} %"
+    grid = [] if point.grid_error is None else [f"grid error {100 * point.grid_error:.1f} %"]
+    return "; ".join(grid if point.converged else [*grid, f"unsteady, ±{50 * point.scatter:.1f} %"])
 
 
 def show_jump(jump: "PorousJump | None", intrinsic_permeability: float | None) -> None:

@@ -44,15 +44,16 @@ def sizes(target: View, source: View, spans: Sequence[Spans], add: bool) -> list
 
 def on_arrays(source: Array, spans: Sequence[Spans]) -> Array:
     """`source` is indexed [component, z, y, x]. As in the kernels, rows are summed first."""
-    sums = np.empty((len(source), *(len(span.start) for span in reversed(spans))))
+    sums = np.zeros((len(source), *(len(span.start) for span in reversed(spans))))
+    by_row, target = (np.moveaxis(array, 0, -2) for array in (source, sums))
     (start, stop), *across = spans
     for row in np.ndindex(sums.shape[1:-1]):
         box = (range(s.start[n], s.stop[n]) for s, n in zip(reversed(across), row, strict=True))
-        rows = sum(source[:, *place] for place in itertools.product(*box))
-        sums[:, *row] = sum(
-            np.where(start + n < stop, rows.take(start + n, 1, mode="clip"), 0.0)
-            for n in range((stop - start).max())
-        )
+        rows = np.zeros((len(source), source.shape[-1]))
+        for place in itertools.product(*box):
+            rows += by_row[place]
+        for n in range((stop - start).max()):
+            target[row] += np.where(start + n < stop, rows.take(start + n, 1, mode="clip"), 0.0)
     return sums
 
 

@@ -35,7 +35,7 @@ from .fit_points import (
 from .output import as_json, holding, require_one_of
 from .porous_jump import PorousJump, fit_jump
 from .rig import set_up
-from .rig.grids import grid_factors
+from .rig.grids import grid_factors, of_grid_errors
 from .rig.run_file import Run
 from .rig.runs import Progress, carry_out
 from .sheet_fit import calibration_from_sheet, doubts_of_sheet
@@ -100,41 +100,42 @@ def calibrate(
     require_one_of(source, ("dns", "measured", "both"))
     if source != "dns" and measured is None:
         raise InputError(f"source: {source!r} needs a test sheet; name it with --measured FILE")
-    set_up.require_resistance(case)
-    if source != "measured":
-        set_up.require_testable(_in_continuum(case))
+    continuum, simulates = _in_continuum(case), source != "measured"
+    (set_up.require_testable if simulates else set_up.require_resistance)(continuum)
     sheet = None if measured is None else Sheet(case, measured)
     origin = Origin(command=command, version=__version__, commit=source_commit())
     with holding(output, (*_FILES, *MEASURED_FILES), "a calibration", overwrite) as folder:
         runs: list[Run] = []
         points: list[FitPoint] = []
-        warnings: list[str] = []
         calibration = None
-        if source != "measured":
-            rig = _in_continuum(case)
-            pending, held_out = sweep(rig, grid_factors(rig, quick))
+        if simulates:
+            pending, held_out = sweep(continuum, grid_factors(continuum, quick))
             runs = carry_out(pending, folder, jobs, progress, backend)
-            calibration, points = _from_runs(rig, runs, held_out, origin)
-        if sheet and source != "dns":
-            calibration = calibration_from_sheet(sheet, calibration, origin)
+            calibration, points = _from_runs(continuum, runs, held_out, origin)
+        fitted_sheet = None if source == "dns" else sheet
+        if fitted_sheet:
+            calibration = calibration_from_sheet(fitted_sheet, calibration, origin)
         assert calibration
         law = PoreLaw(case.gas, case.fabric, calibration)
         usual = points_of_law(case, law, chosen_drops(case, None, 1.0))
-        if sheet and source != "dns":
-            points += points_of_sheet(sheet, law)
-            warnings += doubts_of_sheet(sheet, law)
+        warnings, permeability = [*of_grid_errors(runs)], creeping_permeability(law)
+        if fitted_sheet:
+            points += points_of_sheet(fitted_sheet, law)
+            warnings += doubts_of_sheet(fitted_sheet, law)
+            jump = _jump_of_law(case, usual)
+        else:
+            permeability /= 1 + _slowest_error(points)
+            jump = _slow_jump(case, runs)
         warnings += doubts_of_fit(points)
-        of_grid = set_up.grid_warnings(_in_continuum(case)) if runs else []  # logged at the start
+        of_grid = set_up.grid_warnings(continuum) if simulates else []  # logged at the start
         result = Fit(
             law.coefficients.model_dump(exclude_none=True),
             tuple(points),
-            _slow_jump(case, runs) if source == "dns" else _jump_of_law(case, usual),
-            None
-            if source == "measured"
-            else best_thickness_factor(_in_continuum(case), calibration),
+            jump,
+            best_thickness_factor(continuum, calibration) if simulates else None,
             calibration.to_toml(),
             Family(sheet).match(sheet.velocity(law, sheet.drops)) if sheet else None,
-            creeping_permeability(law) / (1 + _slowest_error(points) * (source == "dns")),
+            permeability,
             tuple(pore.model_dump(exclude={"law"}) for pore in calibration.band or ()),
             (*of_grid, *warnings),
         )

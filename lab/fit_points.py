@@ -23,7 +23,7 @@ SLOW = 0.1
 POOR_FIT = {"steady": 0.05, "start-up": 0.1}
 _HEADER = (
     *("kind", "held out", "upstream pressure (Pa)", "drop or initial jump (Pa)"),
-    *("mass flux (kg/m² s)", "Reynolds number", "converged", "error of the law"),
+    *("mass flux (kg/m² s)", "Reynolds number", "converged", "error of the law", "grid error"),
 )
 
 
@@ -42,6 +42,7 @@ class FitPoint:
     reynolds: float
     converged: bool
     error: float
+    grid_error: float | None = None
 
 
 def point_of_run(law: PoreLaw, run: Run, held_out: bool) -> FitPoint:
@@ -51,6 +52,7 @@ def point_of_run(law: PoreLaw, run: Run, held_out: bool) -> FitPoint:
         reynolds=law.reynolds(mass_flux, run.temperature),
         converged=run.converged,
         error=max(law_fit.errors(law, run).tolist(), key=abs),
+        grid_error=run.grid_error,
     )
 
 

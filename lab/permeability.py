@@ -23,7 +23,7 @@ from .figures import Band, permeability_figure
 from .output import as_json, holding, require_one_of
 from .porous_jump import PorousJump, fit_jump, jump_flux
 from .rig import set_up
-from .rig.grids import grid_factors
+from .rig.grids import grid_factors, of_grid_errors
 from .rig.run_file import Run
 from .rig.runs import Job, Progress, carry_out
 from .sheet_overlay import MEASURED_FILES, overlay_files
@@ -40,13 +40,13 @@ from .steady_points import (
 
 _NEAR = 2.5  # points within this factor of the standard drop may be interpolated to it
 _SIMILAR_SHARE = 0.04  # of the pressure: a drop that is still nearly incompressible
-_LOWEST_ACOUSTIC_REYNOLDS = 30.0  # below it viscosity sets the time step, and nothing is gained
+_LOWEST_ACOUSTIC_REYNOLDS = 30.0  # below it the scheme's smoothing of pressure lets gas through
 _NEARLY_CREEPING = 0.1  # the most of the slowest point's drop that the law may take out as inertia
 _FILES = (*(f"permeability.{suffix}" for suffix in ("json", "csv", *FORMATS)), *EXPORT_FILES)
 _HEADER = (
     *("pressure drop (Pa)", "velocity (m/s)", "mass flux (kg/m² s)", "Reynolds number"),
     *("effective porosity", "converged", "scatter", "unit Reynolds number (1/m)", "Knudsen number"),
-    *("lowest velocity (m/s)", "highest velocity (m/s)"),
+    *("grid error", "lowest velocity (m/s)", "highest velocity (m/s)"),
 )
 
 
@@ -84,7 +84,7 @@ def permeability(
 
     The gas upstream is the case's. The `source` is "dns", or "law" for the case's wall law alone.
     `quick` extrapolates to the case's grid from two coarser ones. Runs that the folder `output`
-    holds are not repeated. `jobs` runs go at once. `measured` names a test sheet to compare with,
+    holds are not repeated. `jobs` runs go at once; under MPI all ranks call this, and share each run. `measured` names a test sheet to compare with,
     which gives the result its `match`.
     """
     require_one_of(source, ("dns", "law"))
@@ -104,7 +104,7 @@ def permeability(
             pending = [Job("steady", _similar_case(case, law, drop), factors) for drop in wanted]
             runs = carry_out(pending, folder, jobs, progress, backend)
             points = tuple(_point(case, law, *pair) for pair in zip(wanted, runs, strict=True))
-            warnings = [*_unsettled(points), *of_wall(law, *state)]
+            warnings = [*_unsettled(points), *of_grid_errors(runs), *of_wall(law, *state)]
         else:
             points, warnings = points_of_law(case, law, wanted), doubts(law, *state)
         fluxes = [point.mass_flux for point in points]
@@ -131,7 +131,10 @@ def permeability(
 
 
 def _similar_case(case: Case, law: PoreLaw, drop: float) -> Case:
-    """Thinner gas with a larger drop has the same Reynolds number, and settles in fewer steps."""
+    """Thinner gas with a larger drop has the same Reynolds number at a higher Mach number.
+
+    The scheme's damping then counts for less beside the viscosity, and the flow settles sooner.
+    """
     pressure, temperature = set_up.upstream_conditions(case)
     if case.fabric.wall == "slip":  # the Knudsen number would change
         return set_up.in_rig(case, pressure, drop)
@@ -148,7 +151,7 @@ def _point(case: Case, law: PoreLaw, drop: float, run: Run) -> SteadyPoint:
     similar = law.steady_flux(run.pressure, temperature, run.pressure - run.pressure_drop)
     mass_flux = run.mass_flux[0] / similar * law.steady_flux(pressure, temperature, pressure - drop)
     point = steady_point(case, law, drop, mass_flux)
-    return replace(point, converged=run.converged, scatter=run.scatter)
+    return replace(point, converged=run.converged, scatter=run.scatter, grid_error=run.grid_error)
 
 
 def _unsettled(points: Sequence[SteadyPoint]) -> list[str]:

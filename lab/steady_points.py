@@ -30,6 +30,7 @@ class SteadyPoint:
 
     A point that has not `converged` is a mean over time, with the relative range `scatter`.
     `unit_reynolds` is ρ U / μ, in 1/m. A law from a test sheet gives the velocity a band.
+    `grid_error` estimates how far a DNS's velocity is from that on an endlessly fine grid.
     """
 
     pressure_drop: float
@@ -41,6 +42,7 @@ class SteadyPoint:
     scatter: float
     unit_reynolds: float = 0.0
     knudsen: float = 0.0
+    grid_error: float | None = None
     velocity_low: float | None = None
     velocity_high: float | None = None
 

@@ -64,7 +64,8 @@ def coarser_grids(rows: Sequence[Row], most_cells: int) -> Iterator[Coarser]:
 
 def _joined(row: Row, limit: float) -> tuple[Row, NDArray[np.intp]]:
     """Pairs within a block that are together no wider than `limit`."""
-    firsts, counts = [], []
+    firsts: list[int] = []
+    counts = []
     for place in range(len(row.cuts) - 1):
         cells = row.own(place)
         cell, before = cells.start, len(firsts)

@@ -107,7 +107,7 @@ class _Level:
         """Sinks over the cells, and the rest over the faces, the block's lowest one included."""
         box_sums, axes, fields = self._block.backend.box_sums, len(parts), (coarse, self.terms)
         sinks = range(2 * axes, coarse.components)
-        launches = [box_sums(*(field.view().only(sinks) for field in fields), parts)]
+        launches = [box_sums(coarse.view().only(sinks), self.terms.view().only(sinks), parts)]
         for axis, first in enumerate(firsts):
             faces = (f.view(along(whole(f.shape), axis, range(-1, f.shape[axis]))) for f in fields)
             target, source = (view.only(range(axis, 2 * axes, axes)) for view in faces)

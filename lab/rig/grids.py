@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from ...cases import Case, InputError
@@ -12,11 +12,15 @@ from ...dns.meshing.domain import Domain
 from ...dns.parallel.decomposition import choose_blocks
 from ...kernels import Array
 from ...processes import launch
+from .run_file import Run
 from .set_up import in_rig, upstream_conditions
 
 Value = TypeVar("Value", float, Array)
 
 _FEWEST_CELLS_ACROSS = 4
+_ROUGH = 0.05
+"""A grid error above this is warned of."""
+
 _ORDER = 1.4
 """Of the mass flux in the spacing, as measured on the slot. Sharp edges keep it below 2."""
 
@@ -62,6 +66,19 @@ def grid_error(case: Case, factors: Sequence[int], values: Sequence[float]) -> f
         if spacings[n] > spacings[n + 1]
     ]
     return max(errors, default=None)
+
+
+def of_grid_errors(runs: Sequence[Run]) -> Iterator[str]:
+    """A warning, if the grid is too coarse for the steady runs."""
+    errors = [run.grid_error for run in runs if run.kind == "steady" and run.mass_flux_by_grid]
+    worst = max((error for error in errors if error is not None), default=None)
+    if worst is not None and worst > _ROUGH:
+        yield (
+            f"the grid's error in the flow may be {100 * worst:.0f} %, to judge by coarser grids; "
+            "a finer dns.spacing lessens it"
+        )
+    elif None in errors and any(len(run.mass_flux_by_grid) == 1 for run in runs):
+        yield "the grid's error is unknown: one twice as coarse loses the pores or the solid"
 
 
 def _passable(case: Case, factor: int) -> Domain | None:
