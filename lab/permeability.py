@@ -84,8 +84,8 @@ def permeability(
 
     The gas upstream is the case's. The `source` is "dns", or "law" for the case's wall law alone.
     `quick` extrapolates to the case's grid from two coarser ones. Runs that the folder `output`
-    holds are not repeated. `jobs` runs go at once; under MPI all ranks call this, and share each run. `measured` names a test sheet to compare with,
-    which gives the result its `match`.
+    holds are not repeated. `jobs` runs go at once; under MPI all ranks call this, and share each
+    run. `measured` names a test sheet to compare with, which gives the result its `match`.
     """
     require_one_of(source, ("dns", "law"))
     pressure, temperature = set_up.upstream_conditions(case)
