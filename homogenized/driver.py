@@ -48,8 +48,12 @@ def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False
         logging.getLogger("ripstop").warning("%s", coarse)
     claim = None if output is None else claim_folder(output, overwrite)
 
-    history = march(solver, case)
-    for warning in [*solver.closure.warnings(), *_of_published_wall(case, history)]:
+    samples = march(solver, case)
+    history = samples.history()
+    for warning in [
+        *solver.closure.warnings(*samples.at_wall()),
+        *_of_published_wall(case, history),
+    ]:
         logging.getLogger("ripstop").warning("%s", warning)
     summary = common_summary(
         case,
@@ -66,16 +70,16 @@ def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False
     return result
 
 
-def march(solver: Solver, case: Case) -> dict[str, Array]:
-    """Advance to the end time and return the history. Sampling never shortens a step."""
-    end_time, station = case.flow.end_time, case.fabric.station
-    rows = [diagnostics.sample(solver, station)]
+def march(solver: Solver, case: Case) -> diagnostics.Samples:
+    """Advance to the end time. Sampling never shortens a step."""
+    end_time, samples = case.flow.end_time, diagnostics.Samples(solver, case.fabric.station)
+    samples.take()
     for due in np.linspace(0, end_time, HISTORY_INTERVALS + 1).tolist():
         if solver.time < due:
             while solver.time < due:
                 solver.step(end_time)
-            rows.append(diagnostics.sample(solver, station))
-    return {key: np.array([row[key] for row in rows]) for key in rows[0]}
+            samples.take()
+    return samples
 
 
 def _of_published_wall(case: Case, history: dict[str, Array]) -> Iterator[str]:

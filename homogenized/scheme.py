@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..kernels import Value, Values, keep, maximum, shift, where
+from .closures.interface import Wall
 from .gas import GasConstants, sound_speed, temperature, to_primitive
 from .roe import roe_flux
 
@@ -83,8 +84,27 @@ def runge_kutta_stage(
     start: Values, state: Values, step: Values, wall: Values, cell: Coefficients, gas: GasConstants
 ) -> Values:
     """An Euler step from `state`, blended with `start`. `step` is the time step and the weight."""
-    time_step, weight = step
-    rates = rate_of_change(state, wall, cell, gas)
+    return _blended(start, state, rate_of_change(state, wall, cell, gas), step)
+
+
+def wall_stage(
+    start: Values, memory: Values, step: Values, cells: Values, wall: Wall, gamma: Value
+) -> Values:
+    """The wall's flux, and then its memory after the same stage.
+
+    `cells` has each conserved quantity in the four cells around the wall. If one of them holds no
+    gas, the mass flux is infinite, which ends the run.
+    """
+    states = [to_primitive(conserved, gamma) for conserved in zip(*cells, strict=True)]
+    before, upstream, downstream, after = states
+    (mass, *others), rates = wall.flux(upstream, downstream, memory, (before, after))
+    for density, _, pressure in states:
+        mass = where((density > 0.0) & (pressure > 0.0), mass, math.inf)
+    return mass, *others, *_blended(start, memory, rates, step)
+
+
+def _blended(start: Values, state: Values, rates: Values, step: Values) -> Values:
+    (time_step,), weight = step
     return tuple(
         old + weight * (now - old + time_step * rate)
         for old, now, rate in zip(start, state, rates, strict=True)

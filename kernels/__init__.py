@@ -7,7 +7,19 @@ from .arrays import Array, Box, Field, Line, Scalars, View, along, box_shape, ro
 from .backend import Backend, BackendError, Launch, Mailbox
 from .elementary import power
 from .selection import BACKENDS, host_backend, select_backend
-from .values import Value, Values, keep, maximum, minimum, shift, shortcut, sqrt, where
+from .values import (
+    Value,
+    Values,
+    keep,
+    library_power,
+    maximum,
+    minimum,
+    repeat,
+    shift,
+    shortcut,
+    sqrt,
+    where,
+)
 
 __all__ = [
     "BACKENDS",
@@ -27,9 +39,11 @@ __all__ = [
     "box_shape",
     "host_backend",
     "keep",
+    "library_power",
     "maximum",
     "minimum",
     "power",
+    "repeat",
     "row_pitch",
     "select_backend",
     "shift",

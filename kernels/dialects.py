@@ -3,10 +3,12 @@
 SCALAR = """
 typedef double real;
 typedef int mask;
+#define ANY(m) (m)
 #define RARELY(m) (m)
 #define FORGET
 INLINE real splat(double a) { return a; }
 INLINE real root(real a) { return sqrt(a); }
+INLINE real raised(real a, real b) { return pow(a, b); }
 INLINE real magnitude(real a) { return fabs(a); }
 INLINE real smaller(real a, real b) { return a < b ? a : b; }
 INLINE real larger(real a, real b) { return a > b ? a : b; }
@@ -76,13 +78,18 @@ INLINE int bits(mask m) { return (m[0] & 1) | (m[1] & 2); }
 #endif
 typedef double loose __attribute__((vector_size(8 * LANES), aligned(8)));
 #define FULL ((1 << LANES) - 1)
-#define RARELY(m) __builtin_expect(bits(m) & live, 0)
+#define ANY(m) (bits(m) & live)
+#define RARELY(m) __builtin_expect(ANY(m), 0)
 #define FORGET __asm__ volatile("" ::: "memory")
 #define both(a, b) ((a) & (b))
 #define either(a, b) ((a) | (b))
 #define invert(a) (~(a))
 #define load(from) (*(const loose *)(from))
 #define store(to, a) (*(loose *)(to) = (a))
+INLINE real raised(real a, real b) {
+  for (int n = 0; n < LANES; n++) a[n] = pow(a[n], b[n]);
+  return a;
+}
 INLINE int live_lanes(int64_t left) { return left >= LANES ? FULL : (1 << left) - 1; }
 INLINE void store_live(double *to, real a, int live) {
 #if LANES == 8

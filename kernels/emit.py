@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from .program import walk
-from .values import Fork, Load, Node, Parameter, Value
+from .values import Fork, Load, Loop, Node, Parameter, Value
 
 _MASK_OPERATIONS = {"less", "at_most", "both", "either", "invert"}
 
@@ -29,6 +29,7 @@ class Emitter:
         self._lines: list[str] = []
         self._known: ChainMap[Any, Any] = ChainMap()
         self._counter = itertools.count()
+        self._carried: dict[Node, str] = {}
 
     def hoist(self, values: Iterable[Value]) -> str:
         """Code for all that `values` need and that is the same in every cell."""
@@ -63,6 +64,10 @@ class Emitter:
     def _define(self, node: Node) -> str:
         if isinstance(node, Fork):
             return self._fork(node)
+        if isinstance(node, Loop):
+            return self._loop(node)
+        if node in self._carried:
+            return self._carried[node]
         if node.operation == "pick":
             return f"{self.name(node.operands[0])}_{node.operands[1]}"
         text = self.expression(node)
@@ -95,6 +100,20 @@ class Emitter:
         self._known = outer
         self._lines.append("} else")
         self._scope(zip(statements, fork.simple, strict=True))
+        return name
+
+    def _loop(self, loop: Loop) -> str:
+        name = f"l{next(self._counter)}"
+        variables = [f"{name}_{index}" for index in range(len(loop.start))]
+        for variable, first in zip(variables, loop.start, strict=True):
+            self._lines.append(f"real {variable} = {self.name(first)};")
+        self._carried.update(zip(loop.carried, variables, strict=True))
+        self._known = self._known.new_child()
+        self._lines.append(f"for (int {name} = 0; {name} < {loop.most}; {name}++) {{")
+        self._lines.append(f"if (!ANY({self.name(loop.is_open)})) break;")
+        self._scope(zip((v + " = {};" for v in variables), loop.stepped, strict=True))
+        self._lines.append("}")
+        self._known = self._known.parents
         return name
 
 

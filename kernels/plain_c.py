@@ -8,7 +8,7 @@ from .emit import Emitter
 from .values import Node, Value
 
 _FORMS = {
-    **{"root": "sqrt({})", "magnitude": "fabs({})", "power": "pow({}, {})"},
+    **{"root": "sqrt({})", "magnitude": "fabs({})", "raised": "pow({}, {})"},
     **{"smaller": "fmin({}, {})", "larger": "fmax({}, {})", "choose": "{} ? {} : {}"},
     **{"less": "{} < {}", "at_most": "{} <= {}", "both": "{} && {}", "either": "{} || {}"},
     "invert": "!{}",
@@ -35,11 +35,6 @@ class _PlainEmitter(Emitter):
             return value.name
         text = super().name(value)
         return f"({text})" if text.startswith("-") else text
-
-
-def library_power(base: Value, exponent: Value) -> Value:
-    """The C library's, whose last bit differs between machines."""
-    return Node("power", base, exponent)
 
 
 def c_statements(

@@ -13,6 +13,8 @@ Value: TypeAlias = Any
 
 Values: TypeAlias = tuple[Value, ...]
 Offset: TypeAlias = tuple[int, int, int]
+Step: TypeAlias = Callable[[Values], Values]
+Condition: TypeAlias = Callable[[Values], Value]
 
 
 def _operator(symbol: str, *, reflected: bool = False) -> Callable[[Node, Value], Node]:
@@ -101,6 +103,26 @@ class Fork(Node):
         self.uniform = False
 
 
+class Carried(Node):
+    """A variable of a `Loop`."""
+
+    def __init__(self) -> None:
+        super().__init__("carried")
+        self.uniform = False
+
+
+class Loop(Node):
+    """See `repeat`."""
+
+    def __init__(self, step: Step, start: Values, is_open: Condition, most: int) -> None:
+        self.start, self.most = start, most
+        self.carried = tuple(Carried() for _ in start)
+        self.is_open = is_open(self.carried)
+        self.stepped = _where_each(self.is_open, step(self.carried), self.carried)
+        super().__init__("loop", *start, *self.stepped)
+        self.uniform = False
+
+
 def _apply(operation: str, on_arrays: Callable[..., Value], *operands: Value) -> Value:
     if any(isinstance(operand, Node) for operand in operands):
         return Node(operation, *operands)
@@ -115,6 +137,13 @@ def sqrt(value: Value) -> Value:
     if type(value) is float and value >= 0:
         return math.sqrt(value)
     return _apply("root", np.sqrt, value)
+
+
+def library_power(base: Value, exponent: Value) -> Value:
+    """The maths library's: good to the last bit, which differs between machines and back ends."""
+    if type(base) is float and type(exponent) is float and base > 0:
+        return math.pow(base, exponent)
+    return _apply("raised", np.power, base, exponent)
 
 
 def minimum(first: Value, second: Value) -> Value:
@@ -133,6 +162,23 @@ def where(condition: Value, if_true: Value, if_false: Value) -> Value:
     if isinstance(condition, bool | np.bool_):
         return if_true if condition else if_false
     return _apply("choose", np.where, condition, if_true, if_false)
+
+
+def _where_each(condition: Value, if_true: Values, if_false: Values) -> Values:
+    return tuple(where(condition, *pair) for pair in zip(if_true, if_false, strict=True))
+
+
+def repeat(step: Step, values: Values, is_open: Condition, most: int) -> Values:
+    """Apply `step` to each point's `values` while they are open, and at `most` so many times."""
+    for done in range(most):
+        active = is_open(values)
+        if isinstance(active, Node):
+            loop = Loop(step, values, is_open, most - done)
+            return tuple(Node("pick", loop, index) for index in range(len(values)))
+        if not (active.any() if isinstance(active, np.ndarray) else active):
+            break
+        values = step(values) if active is True else _where_each(active, step(values), values)
+    return values
 
 
 def keep(values: Sequence[Value]) -> Values:

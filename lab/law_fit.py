@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
 from ..cases import Case, GasState
 from ..cases.calibration_file import Coefficients, Range
 from ..homogenized.closures.pore_law import PoreLaw
-from ..homogenized.closures.pore_resistance import PoreResistance
-from ..homogenized.mesh import Mesh
-from ..kernels import Array
+from ..homogenized.closures.pore_wall import PoreWall
+from ..kernels import Array, Values, host_backend
+from ..kernels.one_point import at_one_point, scalars_in
 from .calibration_sweep import rounded
 from .rig.runs import Run, sample_times, window_means
 
@@ -20,6 +21,8 @@ _WITHOUT_SLIP = {"slip": None, "duct_share": None}
 _PRIOR = 0.005
 """Leaving theory by a factor of e costs as much as this error in one run. It settles only what
 the runs leave open."""
+
+_backend = cache(host_backend)  # so that a machine with no compiler is told once
 
 
 def fit(case: Case, runs: Sequence[Run]) -> Coefficients:
@@ -58,15 +61,26 @@ def start_up_drag(law: PoreLaw, run: Run) -> Array:
     times = sample_times(run.end_time)
     step = float(times[0]) / 2
     cell = step * math.sqrt(law.gas.gamma * warmth)
-    wall = PoreResistance(law, Mesh(7 * cell, 8))
-    memory, drags = np.array(wall.initial_memory), []
+    outcome, trial = np.zeros(4), np.zeros(3)
+    wall = PoreWall.of(law, cell)
+    evaluate = at_one_point(
+        _backend(), _drag_and_rates, outcome, wall, left, right, scalars_in(trial)
+    )
+    memory, rates, drags = np.zeros(3), outcome[1:], []
     for _ in range(2 * len(times) + 1):
-        flux, rates = wall.flux(left, right, tuple(memory.tolist()))
-        drags.append(flux.momentum_upstream - flux.momentum_downstream)
-        _, rates = wall.flux(left, right, tuple((memory + step / 2 * np.array(rates)).tolist()))
-        memory += step * np.array(rates)
+        trial[:] = memory
+        evaluate()
+        drags.append(outcome[0])
+        trial += step / 2 * rates
+        evaluate()
+        memory += step * rates
     drag: Array = window_means(np.array(drags[2::2]))[0]
     return drag
+
+
+def _drag_and_rates(wall: PoreWall, left: Values, right: Values, memory: Values) -> Values:
+    flux, rates = wall.flux(left, right, memory)
+    return flux.momentum_upstream - flux.momentum_downstream, *rates
 
 
 def covered(law: PoreLaw, runs: Sequence[Run]) -> Range:

@@ -12,7 +12,7 @@ from ..cases import Case
 from ..drawing.curve import Curve
 from ..drawing.style import FORMATS, figure_style, render
 from ..homogenized import PoreLaw
-from ..homogenized.closures.doubts import doubts, of_wall
+from ..homogenized.closures.law_limits import doubts, of_wall
 from ..kernels import Array
 from ..storage.atomic import write_files
 from ..storage.spreadsheet import as_csv

@@ -24,7 +24,7 @@ from ..cases.calibration_file import (
 from ..cases.pores import StraightPore
 from ..cases.shapes import Weave
 from ..homogenized import PoreLaw
-from ..homogenized.closures.doubts import of_wall
+from ..homogenized.closures.law_limits import of_wall
 from ..homogenized.molecules import transmission, with_diffuse_wall
 from ..kernels import Array
 from .calibration_sweep import rounded

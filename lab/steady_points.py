@@ -9,7 +9,7 @@ import numpy as np
 from ..cases import Case, InputError
 from ..cases.units import PRESSURE
 from ..homogenized import PoreLaw
-from ..homogenized.closures.doubts import band
+from ..homogenized.closures.law_limits import band
 from .calibration_sweep import rounded
 from .exports import FlowCurve
 from .porous_jump import PorousJump

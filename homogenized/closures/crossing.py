@@ -3,104 +3,100 @@
 One wave leaves on each side. Between them, the wall keeps mass flux and total enthalpy.
 """
 
-import math
 from typing import NamedTuple
 
-from ...cases import Gas
-from ...kernels import Values
+from ...kernels import Value, Values, library_power, maximum, minimum, sqrt, where
 from .false_position import falling_root
 from .half_riemann import wall_pressure
 from .interface import WallFlux
-from .pore_loss import Totals
+from .pore_loss import Fluid, Totals
+
+_TINY = 1e-200  # keeps 0 / 0 out of a vacuum behind the wall
+_CREEP = 1e-100  # m/s; slower gas raises no wave, and products of its velocity would underflow
 
 
 class Crossing(NamedTuple):
-    velocity: float  # just before the wall
-    density: float  # likewise
+    velocity: Value  # just before the wall
+    density: Value  # likewise
     totals: Totals
     flux: WallFlux
 
 
-def cross(left: Values, right: Values, velocity: float, gas: Gas) -> Crossing:
-    """Both sides of the wall when gas enters at `velocity`, or as near as the laws allow."""
-    velocity = max(min(velocity, _fastest_entry(left, gas.gamma)), 0.0)
-    crossing = _crossing(left, right, velocity, gas)
-    if velocity == 0 or _lost(crossing) >= 0:
-        return crossing
+def cross(left: Values, right: Values, velocity: Value, gas: Fluid) -> Crossing:
+    """Both sides of the wall when gas enters at `velocity`, or as near as the laws allow.
+
+    The gas on the left must reach the wall: it may not leave a vacuum there.
+    """
+    impedance = sqrt(gas.gamma * left[0] * left[2])
+
+    def lost(entry: Value) -> Value:
+        totals = _crossing(left, right, entry, gas).totals
+        return (totals.upstream - totals.downstream) / impedance
+
+    velocity = maximum(minimum(velocity, _fastest_entry(left, gas.gamma)), 0.0)
     # Any faster than with no loss at all, and entropy would fall.
-    if _lost(closed := _crossing(left, right, 0.0, gas)) <= 0:
-        return closed
-    impedance = math.sqrt(gas.gamma * left[0] * left[2])
-    lossless = falling_root(lambda u: _lost(_crossing(left, right, u, gas)) / impedance, velocity)
-    return _crossing(left, right, lossless, gas)
+    return _crossing(left, right, falling_root(lost, velocity), gas)
 
 
-def _lost(crossing: Crossing) -> float:
-    return float(crossing.totals.upstream - crossing.totals.downstream)
+def _fastest_entry(left: Values, gamma: Value) -> Value:
+    """Beyond this, the left wave would be swept through the wall.
+
+    It is a fan's sonic point, or in a supersonic stream the velocity behind a standing shock.
+    """
+    density, velocity, pressure = left
+    sound = sqrt(gamma * pressure / density)
+    return ((gamma - 1.0) * velocity + 2.0 * sound**2 / maximum(velocity, sound)) / (gamma + 1.0)
 
 
-def _fastest_entry(left: Values, gamma: float) -> float:
-    """Beyond this, the left wave would be swept through the wall."""
-    velocity: float = left[1]
-    sound = math.sqrt(gamma * left[2] / left[0])
-    if velocity > sound:  # behind a standing shock
-        return ((gamma - 1) * velocity + 2 * sound**2 / velocity) / (gamma + 1)
-    return ((gamma - 1) * velocity + 2 * sound) / (gamma + 1)  # a fan's sonic point
-
-
-def _crossing(left: Values, right: Values, velocity: float, gas: Gas) -> Crossing:
+def _crossing(left: Values, right: Values, velocity: Value, gas: Fluid) -> Crossing:
     gamma, gas_constant = gas.gamma, gas.gas_constant
-    exponent = gamma / (gamma - 1)
+    exponent = gamma / (gamma - 1.0)
     density, pressure = _behind_left_wave(left, velocity, gamma)
     temperature = pressure / (density * gas_constant)
-    total = temperature + velocity**2 / (2 * exponent * gas_constant)
+    total = temperature + velocity**2 / (2.0 * exponent * gas_constant)
     mass_flux = density * velocity
     leaving, behind = _behind_right_wave(right, mass_flux, gas_constant * total, gamma)
-    cooled = total - leaving**2 / (2 * exponent * gas_constant)
+    cooled = total - leaving**2 / (2.0 * exponent * gas_constant)
     totals = Totals(
         total,
-        pressure * math.pow(total / temperature, exponent),
-        behind * math.pow(total / cooled, exponent),
+        pressure * library_power(total / temperature, exponent),
+        behind * library_power(total / cooled, exponent),
     )
     energy = mass_flux * exponent * gas_constant * total
     momenta = pressure + mass_flux * velocity, behind + mass_flux * leaving
     return Crossing(velocity, density, totals, WallFlux(mass_flux, *momenta, energy))
 
 
-def _behind_left_wave(left: Values, velocity: float, gamma: float) -> tuple[float, float]:
+def _behind_left_wave(left: Values, velocity: Value, gamma: Value) -> tuple[Value, Value]:
     """The density and the pressure."""
     density, approach, pressure = left
     ratio = wall_pressure(density, approach - velocity, pressure, gamma) / pressure
-    if ratio <= 1:
-        return density * math.pow(ratio, 1 / gamma), pressure * ratio
-    strong = (gamma + 1) / (gamma - 1)
-    return density * (strong * ratio + 1) / (strong + ratio), pressure * ratio
+    strong = (gamma + 1.0) / (gamma - 1.0)
+    shocked = (strong * ratio + 1.0) / (strong + ratio)
+    return density * where(
+        ratio > 1.0, shocked, library_power(ratio, 1.0 / gamma)
+    ), pressure * ratio
 
 
 def _behind_right_wave(
-    right: Values, mass_flux: float, stagnant: float, gamma: float
-) -> tuple[float, float]:
+    right: Values, mass_flux: Value, stagnant: Value, gamma: Value
+) -> tuple[Value, Value]:
     """The velocity and the pressure of the mixed-out stream. `stagnant` is R T₀."""
     density, receding, pressure = right
-
     at_rest = wall_pressure(density, -receding, pressure, gamma)
-    if mass_flux == 0:
-        return 0.0, at_rest
+    sonic = sqrt(2.0 * gamma / (gamma + 1.0) * stagnant)
+    scale = maximum(at_rest, mass_flux * stagnant / sonic + _TINY)
 
-    def needed(velocity: float) -> float:
-        """The pressure at which gas this fast carries the mass flux."""
-        return mass_flux * (stagnant / velocity - (gamma - 1) / (2 * gamma) * velocity)
+    def work(velocity: Value) -> Value:
+        """p u, of gas this fast that carries the mass flux."""
+        return mass_flux * (stagnant - (gamma - 1.0) / (2.0 * gamma) * velocity**2)
 
-    def shortfall(velocity: float) -> float:
+    def shortfall(velocity: Value) -> Value:
         """Scaled to fall about as fast as the velocity rises."""
-        if velocity == 0:
-            return mass_flux * stagnant / scale
         wave = wall_pressure(density, velocity - receding, pressure, gamma)
-        return (needed(velocity) - wave) * velocity / scale
+        return (work(velocity) - wave * velocity) / scale
 
-    sonic = math.sqrt(2 * gamma / (gamma + 1) * stagnant)
-    upper = min(sonic, mass_flux * stagnant / at_rest) if at_rest else sonic
-    scale = mass_flux * stagnant / upper
     # If even sound is too slow, the gas leaves at that speed and expands beyond the wall.
-    velocity = falling_root(shortfall, upper)
-    return velocity, needed(velocity)
+    velocity = falling_root(shortfall, mass_flux * stagnant / scale)
+    moves = velocity > _CREEP
+    return velocity, where(moves, work(velocity) / where(moves, velocity, 1.0), at_rest)

@@ -1,6 +1,6 @@
 """A root between two values, by the false position of Anderson and Björck (1973), BIT 13.
 
-Its step is pointwise code, so it serves one number, arrays, and exported C.
+It is pointwise code, so it serves one number, arrays, kernels and exported C.
 """
 
 from __future__ import annotations
@@ -8,9 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
-from ...kernels import Value, where
+from ...kernels import Value, Values, repeat, where
 
 MOST_STEPS = 100
 _TOLERANCE = 1e-14
@@ -43,17 +41,19 @@ class Bracket(NamedTuple):
 
 
 def first_bracket(at_zero: Value, upper: Value, at_upper: Value) -> Bracket:
-    """Of a falling function. With no root below `upper`, it is closed on that."""
-    return Bracket(where(at_upper < 0.0, 0.0, upper), at_zero, upper, at_upper)
+    """Of a falling function. With no root between 0 and `upper`, it is closed on the nearer."""
+    falls = at_upper < 0.0
+    end = where(falls & (at_zero <= 0.0), 0.0, upper)
+    return Bracket(where(falls, 0.0, upper), at_zero, end, at_upper)
 
 
 def falling_root(function: Callable[[Value], Value], upper: Value) -> Value:
-    """Where `function` falls through 0 between 0 and `upper`, or else `upper`."""
-    bracket = first_bracket(function(0.0 * upper), upper, function(upper))
-    for _ in range(MOST_STEPS):
-        is_open = bracket.is_open()
-        if not (is_open.any() if isinstance(is_open, np.ndarray) else is_open):
-            break
+    """Where `function` falls through 0 between 0 and `upper`, or else the nearer of those."""
+
+    def narrowed(ends: Values) -> Values:
+        bracket = Bracket(*ends)
         guess = bracket.guess()
-        bracket = bracket.narrowed(guess, function(guess))
-    return bracket.new
+        return bracket.narrowed(guess, function(guess))
+
+    first = first_bracket(function(0.0 * upper), upper, function(upper))
+    return Bracket(*repeat(narrowed, first, lambda ends: Bracket(*ends).is_open(), MOST_STEPS)).new

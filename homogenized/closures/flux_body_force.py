@@ -4,13 +4,38 @@ With α the porosity, the flux at the wall is α F(left, right) + (1 − α) F(s
 pores' friction is a body force in the cells that the fabric overlaps.
 """
 
+from typing import NamedTuple
+
 from ...cases import Case, InputError
-from ...kernels import Values
+from ...kernels import Value, Values
 from ..gas import GasConstants, temperature
 from ..mesh import Mesh
 from .body_force import cell_friction
 from .half_riemann import wall_pressure
 from .interface import Beyond, Memory, WallFlux
+
+
+class SolidShare(NamedTuple):
+    """The part of the wall that no gas crosses, between two cells of these widths."""
+
+    share: Value
+    gas: GasConstants
+    widths: Values
+
+    def flux(
+        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
+    ) -> tuple[WallFlux, Memory]:
+        front = self.share * self._load(upstream, 1.0, self.widths[0])
+        back = self.share * self._load(downstream, -1.0, self.widths[1])
+        return WallFlux(0.0, front, back, 0.0), ()
+
+    def _load(self, state: Values, towards_wall: float, width: Value) -> Value:
+        """Pressure less viscous stress on a solid, adiabatic wall half a cell away."""
+        density, velocity, pressure = state
+        approach = towards_wall * velocity
+        factor = self.gas.transport_factor(temperature(state, self.gas))
+        stress = -self.gas.normal_viscosity * factor * approach / (width / 2.0)
+        return wall_pressure(density, approach, pressure, self.gas.gamma) - stress
 
 
 class FluxBodyForce:
@@ -28,24 +53,8 @@ class FluxBodyForce:
         override = case.homogenized.porosity
         self.porosity = self.openness = case.fabric.porosity if override is None else override
         self.friction = cell_friction(case, mesh)
-        self._gas = GasConstants.of(case.gas)
-        self._upstream_width, self._downstream_width = mesh.widths[mesh.beside_wall].tolist()
+        widths = tuple(mesh.widths[mesh.beside_wall].tolist())
+        self.wall = SolidShare(1.0 - self.porosity, GasConstants.of(case.gas), widths)
 
-    def flux(
-        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
-    ) -> tuple[WallFlux, Memory]:
-        solid = 1 - self.porosity
-        front = solid * self._load(upstream, 1.0, self._upstream_width)
-        back = solid * self._load(downstream, -1.0, self._downstream_width)
-        return WallFlux(0.0, front, back, 0.0), memory
-
-    def warnings(self) -> list[str]:
+    def warnings(self, upstream: Values, downstream: Values, memory: Memory) -> list[str]:
         return []
-
-    def _load(self, state: Values, towards_wall: float, width: float) -> float:
-        """Pressure less viscous stress on a solid, adiabatic wall half a cell away."""
-        density, velocity, pressure = state
-        approach: float = towards_wall * velocity
-        factor: float = self._gas.transport_factor(temperature(state, self._gas))
-        stress = -self._gas.normal_viscosity * factor * approach / (width / 2)
-        return wall_pressure(density, approach, pressure, self._gas.gamma) - stress

@@ -3,16 +3,15 @@
 Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics (Springer, 2009), chapters 4 and 6.
 """
 
-import math
+from ...kernels import Value, library_power, maximum, minimum, sqrt, where
 
 
-def wall_pressure(density: float, approach: float, pressure: float, gamma: float) -> float:
+def wall_pressure(density: Value, approach: Value, pressure: Value, gamma: Value) -> Value:
     """Pressure on a wall that the gas nears at the velocity `approach` (negative if it leaves)."""
-    sound_speed = math.sqrt(gamma * pressure / density)
-    if approach > 0:  # a shock stops the gas
-        lead = (gamma + 1) / 4 * approach
-        return pressure + density * approach * (lead + math.hypot(lead, sound_speed))
-    sound_ratio = 1 + (gamma - 1) / 2 * approach / sound_speed
-    if sound_ratio <= 0:  # the gas outruns its own rarefaction and leaves a vacuum
-        return 0.0
-    return pressure * math.pow(sound_ratio, 2 * gamma / (gamma - 1))
+    sound_squared = gamma * pressure / density
+    lead = (gamma + 1.0) / 4.0 * approach
+    behind_shock = pressure + density * approach * (lead + sqrt(lead**2 + sound_squared))
+    sound_ratio = 1.0 + (gamma - 1.0) / 2.0 * minimum(approach, 0.0) / sqrt(sound_squared)
+    # Gas that outruns its own rarefaction leaves a vacuum
+    behind_fan = pressure * library_power(maximum(sound_ratio, 0.0), 2.0 * gamma / (gamma - 1.0))
+    return where(approach > 0.0, behind_shock, behind_fan)

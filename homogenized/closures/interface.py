@@ -2,9 +2,9 @@
 
 from typing import NamedTuple, Protocol
 
-from ...kernels import Array, Values
+from ...kernels import Array, Value, Values
 
-Memory = tuple[float, ...]
+Memory = Values
 """A closure's own unknowns, such as the momentum of the gas in the pore."""
 
 Beyond = tuple[Values, Values] | None
@@ -12,27 +12,37 @@ Beyond = tuple[Values, Values] | None
 
 
 class WallFlux(NamedTuple):
-    """Fluxes along x per total area. Only momentum may differ between the wall's two sides."""
+    """Fluxes along the normal per total area. Only momentum may differ between the two sides."""
 
-    mass: float
-    momentum_upstream: float
-    momentum_downstream: float
-    energy: float
+    mass: Value
+    momentum_upstream: Value
+    momentum_downstream: Value
+    energy: Value
+
+
+class Wall(Protocol):
+    """A closure's physics: a named tuple of numbers, which a kernel can take as an argument."""
+
+    def flux(
+        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
+    ) -> tuple[WallFlux, Memory]:
+        """The flux for the primitive states beside the wall, and the memory's rate of change.
+
+        It is pointwise code. A state is the density, the normal velocity and the pressure.
+        """
 
 
 class WallClosure(Protocol):
-    """A wall model. The flux at the wall is `openness` times the ordinary one, plus `flux`."""
+    """A wall model. The flux at the wall is `openness` times the ordinary one, plus `wall`'s."""
 
     porosity: float
     openness: float
     friction: Array  # in each cell, the body force per volume and per unit of velocity
     initial_memory: Memory
-    stiffness: float  # fastest relaxation of the memory, 1/s; read before every step
+    stiffness: float  # fastest relaxation of the memory, 1/s
 
-    def flux(
-        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
-    ) -> tuple[WallFlux, Memory]:
-        """The flux for the primitive states beside the wall, and the memory's rate of change."""
+    @property
+    def wall(self) -> Wall: ...
 
-    def warnings(self) -> list[str]:
-        """What the user should know about the run so far."""
+    def warnings(self, upstream: Values, downstream: Values, memory: Memory) -> list[str]:
+        """What the user should know of a run that passed through these arrays of states."""

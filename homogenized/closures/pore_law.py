@@ -127,8 +127,9 @@ class PoreLaw:
 
     @cached_property
     def fluid(self) -> Fluid:
-        gas, law = self.gas, viscosity_law(self.gas)
-        return Fluid(gas.gamma, gas.gas_constant, lambda t: gas.viscosity * law.factor(t))
+        """The gas, as numbers that a kernel can take."""
+        gas = self.gas
+        return Fluid(gas.gamma, gas.gas_constant, gas.viscosity, viscosity_law(gas))
 
     @cached_property
     def _theory(self) -> Coefficients:

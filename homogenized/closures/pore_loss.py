@@ -7,15 +7,14 @@ can be traced into C. Mass fluxes are per total area and not negative.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from ...cases.viscosity import mean_free_path
-from ...kernels import Value, maximum, minimum, sqrt, where
+from ...cases.viscosity import ViscosityLaw, mean_free_path
+from ...kernels import Value, library_power, maximum, minimum, sqrt, where
 
 _TINY = 1e-100  # keeps 0 / 0 out of gas at rest
-_MATHS = SimpleNamespace(sqrt=sqrt)
+_MATHS = SimpleNamespace(sqrt=sqrt, power=library_power)
 _SUBSTITUTIONS = 6
 """Each gains a digit or more."""
 
@@ -38,8 +37,11 @@ class Pore(NamedTuple):
 class Fluid(NamedTuple):
     gamma: Value
     gas_constant: Value
-    viscosity_at: Callable[[Value], Value]
-    power: Callable[[Value, Value], Value] = pow
+    viscosity: Value
+    law: ViscosityLaw = ViscosityLaw("constant")
+
+    def viscosity_at(self, temperature: Value) -> Value:
+        return self.viscosity * self.law.factor(temperature, _MATHS)
 
 
 class Totals(NamedTuple):
@@ -65,8 +67,8 @@ def stream_totals(
     behind = 2.0 * total / (1.0 + sqrt(1.0 + 4.0 * kinetic * total / leaving**2))
     return Totals(
         total,
-        upstream * gas.power(total / temperature, exponent),
-        leaving * gas.power(total / behind, exponent),
+        upstream * library_power(total / temperature, exponent),
+        leaving * library_power(total / behind, exponent),
     )
 
 
@@ -95,7 +97,7 @@ class Loss:
         self._onset = pore.onset_reynolds * viscosity * pore.porosity / pore.diameter + _TINY
         self._inertial = 0.5 * pore.inertial * per_density / pore.porosity
         above, below = gas.gamma + 1.0, gas.gamma - 1.0
-        nozzle = gas.gamma * gas.power(2.0 / above, above / below)
+        nozzle = gas.gamma * library_power(2.0 / above, above / below)
         self._choked = share / (pore.discharge**2 * nozzle) * per_density / pore.porosity
 
     def resistance(self, mass_flux: Value, jet: Value) -> Value:

@@ -8,7 +8,7 @@ from ...homogenized import PoreLaw
 from ...homogenized.closures.false_position import MOST_STEPS, Bracket, first_bracket
 from ...homogenized.closures.pore_loss import Fluid, Loss, Pore, Totals, flux_surplus, sonic_flux
 from ...kernels import Value
-from ...kernels.plain_c import c_statements, library_power
+from ...kernels.plain_c import c_statements
 
 FILE = "pore_law.c"
 
@@ -76,14 +76,10 @@ double ripstop_mass_flux(double p1, double T1, double p2,
 """
 
 
-def _fluid(gamma: Value, gas_constant: Value, viscosity: Value) -> Fluid:
-    return Fluid(gamma, gas_constant, lambda _: viscosity, library_power)
-
-
 def _loss(
     pore: Pore, flux: Value, high: Value, warmth: Value, low: Value, *gas: Value
 ) -> dict[str, Value]:
-    loss = Loss(Totals(warmth, high, low), pore, _fluid(*gas))
+    loss = Loss(Totals(warmth, high, low), pore, Fluid(*gas))
     carried = loss.continuum_share() * flux
     return {"return {};": carried * loss.resistance(carried, carried)}
 
@@ -91,11 +87,11 @@ def _loss(
 def _surplus(
     pore: Pore, flux: Value, high: Value, warmth: Value, low: Value, *gas: Value
 ) -> dict[str, Value]:
-    return {"return {};": flux_surplus(flux, high, warmth, low, pore, _fluid(*gas))}
+    return {"return {};": flux_surplus(flux, high, warmth, low, pore, Fluid(*gas))}
 
 
 def _sonic(pressure: Value, temperature: Value, *gas: Value) -> dict[str, Value]:
-    return {"guess = {};": sonic_flux(pressure, temperature, _fluid(*gas))}
+    return {"guess = {};": sonic_flux(pressure, temperature, Fluid(*gas))}
 
 
 def _first(*values: Value) -> dict[str, Value]:

@@ -12,7 +12,7 @@ from ripstop.homogenized.closures.pore_law import PoreLaw
 from ripstop.homogenized.closures.pore_resistance import pore_resistance
 from ripstop.homogenized.mesh import Mesh
 from ripstop.homogenized.solver import Solver
-from ripstop.kernels import host_backend
+from ripstop.kernels import host_backend, select_backend, whole
 from ripstop.verification.exact.riemann import RiemannSolution
 
 CLOSURE = "homogenized.closure=pore-resistance"
@@ -62,8 +62,10 @@ def entropy(state, gamma):
 
 @given(cases, states(), states(), memories)
 def test_reversal_mirrors_the_flux(case, left, right, memory):
-    flux, rates = wall_of(case).flux(left, right, memory)
-    back, undone = wall_of(case).flux(mirrored(right), mirrored(left), tuple(-m for m in memory))
+    flux, rates = wall_of(case).wall.flux(left, right, memory)
+    back, undone = wall_of(case).wall.flux(
+        mirrored(right), mirrored(left), tuple(-m for m in memory)
+    )
     expected = (-flux.mass, flux.momentum_downstream, flux.momentum_upstream, -flux.energy)
     assert back == pytest.approx(expected, rel=1e-9, abs=0)
     assert undone == pytest.approx([-rate for rate in rates], rel=1e-9, abs=0)
@@ -74,12 +76,37 @@ def test_entropy_never_falls_whatever_the_pore_remembers(case, left, right, spee
     gamma = case.gas.gamma
     if wall_pressure(*left, gamma) < wall_pressure(*mirrored(right), gamma):
         left, right = mirrored(right), mirrored(left)
-    (mass, before, after, energy), _ = wall_of(case).flux(left, right, (speed, 0.0, 0.0))
+    (mass, before, after, energy), _ = wall_of(case).wall.flux(left, right, (speed, 0.0, 0.0))
     assert mass >= 0
     if mass > 0:
         entering, leaving = (subsonic_stream(mass, p, energy, gamma) for p in (before, after))
         assert entropy(leaving, gamma) >= entropy(entering, gamma) - 1e-7
         assert before >= after * (1 - 1e-7)
+
+
+def on_edges(edge, wall):
+    flux, rates = wall.flux(edge[:3], edge[3:6], edge[6:])
+    return *flux, *rates
+
+
+@pytest.mark.parametrize("case", [CASES[1], CASES[5]], ids=["slip", "rarefied"])
+def test_a_row_of_edges_gives_what_each_does_alone(case):
+    """Compiled into vectors and on arrays, with flow either way, choking, and vacuums."""
+    random, wall, count = np.random.default_rng(0), wall_of(case).wall, 203
+    pressure, warmth = 10 ** random.uniform(2, 4, (2, count)), random.uniform(3e4, 2e5, (2, count))
+    velocity = random.uniform(-3, 3, (2, count)) * np.sqrt(warmth)
+    velocity[:, 0] = -1e4, 1e4
+    velocity[1, 1] = 1e4
+    sides = np.stack([pressure / warmth, velocity, pressure], axis=1).reshape(6, count)
+    edges = np.vstack([sides, random.uniform(-300, 300, count), random.uniform(-5, 5, (2, count))])
+    alone = np.transpose([on_edges(edge, wall) for edge in edges.T.tolist()])
+    assert not alone[:, 0].any()
+    assert (alone[0] > 0).sum() > 20 < (alone[0] < 0).sum()
+    for backend in map(select_backend, ("numpy", "cpu")):
+        edge, out = backend.field(9, (count,), 0), backend.field(7, (count,), 0)
+        backend.write(edge, edges)
+        backend.stencil(on_edges, out, whole((count,)), edge=edge, wall=wall)()
+        np.testing.assert_allclose(backend.read(out), alone, rtol=1e-9)
 
 
 @given(cases, decades(-1, 6), st.floats(150, 400), st.floats(1e-6, 0.909), st.floats(1.01, 1.1))
@@ -95,7 +122,7 @@ def test_more_drop_never_gives_less_flow(case, pressure, temperature, share, mor
 def test_a_closed_wall_is_a_solid_one(left, right, memory):
     case = load_case("drop-slot-100", [CLOSURE, "homogenized.porosity=0"])
     loads = wall_pressure(*left, 1.4), wall_pressure(*mirrored(right), 1.4)
-    assert wall_of(case).flux(left, right, memory)[0] == (0, *loads, 0)
+    assert wall_of(case).wall.flux(left, right, memory)[0] == (0, *loads, 0)
 
 
 def test_a_nearly_closed_wall_bears_the_reflected_shock():
@@ -126,7 +153,7 @@ def test_mass_and_energy_are_kept_and_the_lost_momentum_is_the_drag(seed, wall):
     mesh = Mesh(case.flow.length, 400)
     solver = Solver(case, mesh, wall_of(case), host_backend())
     start = solver.conserved @ mesh.widths
-    history = homogenized.driver.march(solver, case)
+    history = homogenized.driver.march(solver, case).history()
     mass, momentum, energy = solver.conserved @ mesh.widths
     assert (mass, energy) == pytest.approx(start[[0, 2]], rel=1e-12, abs=0)
     impulse = share * pressure * 2e-6

@@ -1,11 +1,14 @@
 """The time-stepping solver against exact solutions and conservation laws."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pytest
 
 from ripstop.cases import load_case
 from ripstop.homogenized.closures.flux_body_force import FluxBodyForce
 from ripstop.homogenized.closures.interface import WallFlux
+from ripstop.homogenized.closures.pore_resistance import pore_resistance
 from ripstop.homogenized.driver import march
 from ripstop.homogenized.mesh import Mesh
 from ripstop.homogenized.solver import Solver
@@ -15,6 +18,11 @@ from ripstop.verification.exact.riemann import RiemannSolution
 INVISCID = ["gas.viscosity=0"]
 OPEN = ["homogenized.porosity=1", "homogenized.thickness_factor=0"]
 CLOSED = ["homogenized.porosity=0"]
+SUTHERLAND = [
+    "gas.viscosity_law=sutherland",
+    "gas.reference_temperature=150",
+    "gas.sutherland_temperature=222",
+]
 
 
 def start(name, *overrides, points=400, offset=0.0, backend="cpu", closure=FluxBodyForce):
@@ -47,7 +55,7 @@ def test_an_open_wall_converges_to_the_exact_riemann_solution(drop):
 @pytest.mark.parametrize(("points", "offset"), [(400, 0), (401, 0), (400, 0.3), (400, -0.499)])
 def test_a_closed_wall_reflects_the_exact_shock_wherever_it_lies(points, offset):
     case, solver = start("shock-slot-336", *INVISCID, *CLOSED, points=points, offset=offset)
-    history = march(solver, case)
+    history = march(solver, case).history()
     (density, velocity, pressure), ahead = case.initial_states()
     wall, side = solver.mesh.wall_position, solver.mesh.after_wall
     arrival = (wall - case.flow.jump_position) / case.flow.shock_speed
@@ -65,18 +73,18 @@ def test_a_closed_wall_leaks_nothing_even_with_gas_drawing_away():
     side = solver.mesh.after_wall
     solver.conserved[1, side : side + 5] = 0.3
     before = solver.conserved[:, side:] @ solver.mesh.widths[side:]
-    history = march(solver, case)
+    history = march(solver, case).history()
     after = solver.conserved[:, side:] @ solver.mesh.widths[side:]
     assert not history["mass_flux"].any()
     assert after[[0, 2]] == pytest.approx(before[[0, 2]], rel=1e-13, abs=0)
 
 
-@pytest.mark.parametrize("points", [200, 201])
-def test_mass_and_energy_are_conserved_and_drag_closes_the_momentum_balance(points):
-    case, solver = start("shock-slot-336", "flow.end_time=8e-6", points=points)
+@pytest.mark.parametrize(("points", "gas"), [(200, []), (201, []), (200, SUTHERLAND)])
+def test_mass_and_energy_are_conserved_and_drag_closes_the_momentum_balance(points, gas):
+    case, solver = start("shock-slot-336", "flow.end_time=8e-6", *gas, points=points)
     before, side = totals(solver), solver.mesh.after_wall
     mass_downstream = solver.conserved[0, side:] @ solver.mesh.widths[side:]
-    history = march(solver, case)
+    history = march(solver, case).history()
     (density, velocity, pressure), ahead = case.initial_states()
     enthalpy = case.gas.gamma / (case.gas.gamma - 1) * pressure + density * velocity**2 / 2
     inflow = [density * velocity, density * velocity**2 + pressure - ahead.pressure]
@@ -144,14 +152,34 @@ def test_compiled_kernels_equal_numpy():
     np.testing.assert_allclose(*states, rtol=1e-13)
 
 
-class RelaxingWall(FluxBodyForce):
+def test_the_compiled_pore_resistance_closure_equals_numpy():
+    states, settings = [], ["flow.end_time=3e-6", "fabric.wall=rarefied", *SUTHERLAND]
+    for backend in ("cpu", "numpy"):
+        case, solver = start(
+            "shock-square-367", *settings, points=101, backend=backend, closure=pore_resistance
+        )
+        march(solver, case)
+        states.append(solver.primitive())
+    assert states[0][1, solver.mesh.after_wall] > 10
+    assert (mean_errors(solver, states[0]) < 1e-12).all()
+
+
+class Relaxing(NamedTuple):
     """A solid wall with a memory that decays on its own."""
 
+    rate: float
+
+    def flux(self, upstream, downstream, memory, beyond=None):
+        return WallFlux(0.0, upstream[2], downstream[2], 0.0), (-self.rate * memory[0],)
+
+
+class RelaxingWall(FluxBodyForce):
     initial_memory = (1.0,)
     stiffness = 1e6
 
-    def flux(self, upstream, downstream, memory, beyond=None):
-        return WallFlux(0.0, upstream[2], downstream[2], 0.0), (-self.stiffness * memory[0],)
+    def __init__(self, case, mesh):
+        super().__init__(case, mesh)
+        self.wall = Relaxing(self.stiffness)
 
 
 def test_a_closures_memory_advances_with_the_gas_to_second_order():

@@ -6,8 +6,10 @@ import pytest
 from ripstop.kernels import (
     Scalars,
     keep,
+    library_power,
     maximum,
     minimum,
+    repeat,
     select_backend,
     shift,
     shortcut,
@@ -102,6 +104,31 @@ def test_pointwise_follows_flipped_and_repeated_views(name):
     ]:
         backend.pointwise(scaled, target.view(), view, factor=2.0)()
         np.testing.assert_array_equal(backend.read(target), [2 * seen[1], seen[0]])
+
+
+def halved_and_counted(cell, limit):
+    """Halves a value down to the limit. Each halving counts up to 3 in a loop of its own."""
+
+    def halve(values):
+        (count,) = repeat(lambda n: (n[0] + 1.0,), values[1:], lambda n: n[0] < values[1] + 3.0, 9)
+        return 0.5 * values[0], count
+
+    rest, count = repeat(halve, (cell[0], 0.0), lambda values: values[0] > limit, 5)
+    return rest, count, library_power(cell[0], limit)
+
+
+@pytest.mark.parametrize("name", ["numpy", "cpu"])
+def test_each_point_repeats_as_often_as_it_needs(name):
+    backend, values = select_backend(name), np.random.default_rng(3).uniform(0, 9, 37) ** 2
+    halvings = np.ceil(np.log2(values / 1.5)).clip(0, 5)
+    expected = [values / 2**halvings, 3 * halvings, values * np.sqrt(values)]
+    cell, first, second = (backend.field(n, (37,), 0) for n in (1, 3, 3))
+    backend.write(cell, values)
+    backend.stencil(halved_and_counted, first, whole((37,)), cell=cell, limit=1.5)()
+    backend.pointwise(halved_and_counted, second.view(), cell.view(), limit=1.5)()
+    alone = np.transpose([halved_and_counted((value,), 1.5) for value in values.tolist()])
+    for found in (backend.read(first), backend.read(second), alone):
+        np.testing.assert_allclose(found, expected, rtol=1e-15)
 
 
 def test_a_stencil_cannot_read_past_the_ghosts_or_from_its_output():

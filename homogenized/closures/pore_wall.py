@@ -1,0 +1,117 @@
+"""The unsteady law of the pores between two states of the gas, as pointwise code."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...kernels import Value, Values, library_power, maximum, minimum, where
+from ..gas import sound_speed
+from .crossing import Crossing, cross
+from .half_riemann import wall_pressure
+from .interface import Beyond, Memory, WallFlux
+from .pore_law import PoreLaw
+from .pore_loss import Fluid, Loss, Pore, Totals
+
+
+class _Facing(NamedTuple):
+    """The two sides, turned so that the one that would press harder on a solid is on the left."""
+
+    forwards: Value
+    sign: Value
+    left: Values
+    right: Values
+    touching: Value
+    """False between two vacuums, where `left` is put at rest to keep the arithmetic finite."""
+
+
+class PoreWall(NamedTuple):
+    """The memory is the velocity at which gas enters, and two lagged copies of the mass flux.
+
+    The first lag is that of the boundary layers in the pore, and the second that of the jet.
+    """
+
+    pore: Pore
+    gas: Fluid
+    inertance: Value
+    history: Value
+    history_time: Value
+    jet_length: Value
+    spacing: Value
+    """Of the grid, along the normal."""
+
+    @classmethod
+    def of(cls, law: PoreLaw, spacing: float) -> PoreWall:
+        known = law.coefficients
+        unsteady = known.inertance, known.history, known.history_time, known.jet_length
+        return cls(law.pore, law.fluid, *unsteady, spacing)
+
+    def flux(
+        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
+    ) -> tuple[WallFlux, Memory]:
+        gamma = self.gas.gamma
+        forwards, sign, left, right, touching = _facing(upstream, downstream, gamma)
+        crossing = cross(left, right, sign * memory[0], self.gas)
+        speed = maximum(*(abs(state[1]) + sound_speed(state, gamma) for state in (left, right)))
+        # A shock that reflects on a coarse grid overheats the cell at the wall. The law therefore
+        # takes its entropy from the next cell; the fluxes are those of the gas as it is.
+        before = _chosen(forwards, sign, *(beyond or (upstream, downstream)))
+        cooling = left[0] / before[0] * library_power(before[2] / left[2], 1.0 / gamma)
+        totals = Totals(cooling * crossing.totals.temperature, *crossing.totals[1:])
+        rates = self._rates(crossing, totals, tuple(sign * value for value in memory), speed)
+
+        mass, entering, leaving, energy = crossing.flux
+        momenta = where(forwards, entering, leaving), where(forwards, leaving, entering)
+        flux = WallFlux(*_only(touching, (sign * mass, *momenta, sign * energy)))
+        return flux, _only(touching, tuple(sign * rate for rate in rates))
+
+    def crossing(self, upstream: Values, downstream: Values, memory: Memory) -> Crossing:
+        """The gas on the wall's two sides, seen along the flow."""
+        _, sign, left, right, touching = _facing(upstream, downstream, self.gas.gamma)
+        return cross(left, right, where(touching, sign * memory[0], 0.0), self.gas)
+
+    def _rates(self, crossing: Crossing, totals: Totals, memory: Memory, speed: Value) -> Memory:
+        mass_flux, (velocity, layers, jet) = crossing.flux.mass, memory
+        porosity, diameter = self.pore.porosity, self.pore.diameter
+        per_density = self.gas.gas_constant * totals.temperature / totals.upstream
+        diffusion = self.gas.viscosity_at(totals.temperature) * per_density / diameter**2
+
+        # In thin gas, the continuum's losses act on its own share of the flux
+        steady = Loss(totals, self.pore, self.gas)
+        share = steady.continuum_share()
+        resistance = share * steady.resistance(share * mass_flux, share * abs(jet))
+        history = share * self.history * diffusion * diameter / porosity
+        loss = resistance * mass_flux + history * (mass_flux - layers)
+        # What the grid cannot follow is slowed to its pace, so that no pore shortens the step.
+        fastest = speed / self.spacing
+        damping = 2.0 * (speed + resistance) + history
+        length = maximum(self.inertance * diameter / porosity, damping / fastest)
+        acceleration = (totals.upstream - totals.downstream - loss) / (crossing.density * length)
+        washing = mass_flux * per_density / (porosity * self.jet_length * diameter)
+        return (
+            acceleration + (crossing.velocity - velocity) * fastest / 2.0,
+            (mass_flux - layers) * minimum(diffusion / self.history_time, fastest),
+            (mass_flux - jet) * minimum(washing + diffusion, fastest),
+        )
+
+
+def _facing(upstream: Values, downstream: Values, gamma: Value) -> _Facing:
+    front = wall_pressure(upstream[0], upstream[1], upstream[2], gamma)
+    back = wall_pressure(downstream[0], -downstream[1], downstream[2], gamma)
+    # Even a tie is broken symmetrically
+    forwards = (front > back) | (front >= back) & (upstream[0] >= downstream[0])
+    sign, touching = where(forwards, 1.0, -1.0), maximum(front, back) > 0.0
+    density, velocity, pressure = _chosen(forwards, sign, upstream, downstream)
+    left = density, where(touching, velocity, 0.0), pressure
+    return _Facing(forwards, sign, left, _chosen(forwards, sign, downstream, upstream), touching)
+
+
+def _chosen(forwards: Value, sign: Value, first: Values, second: Values) -> Values:
+    """The first state, or else the mirror image of the second."""
+    density, velocity, pressure = (
+        where(forwards, *pair) for pair in zip(first, second, strict=True)
+    )
+    return density, sign * velocity, pressure
+
+
+def _only(condition: Value, values: Values) -> Values:
+    return tuple(where(condition, value, 0.0) for value in values)
