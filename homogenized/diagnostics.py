@@ -9,6 +9,8 @@ from .gas import temperature, to_primitive
 from .roe import roe_flux
 from .solver import Solver
 
+_BATCH = 20_000  # doubles
+
 
 class Samples:
     """The few cells that the history needs. It is worked out from all samples at once."""
@@ -23,51 +25,72 @@ class Samples:
             cells += [math.floor(place), math.ceil(place)]
             self._shares.append(place % 1)
         self._cells = np.array(cells)
-        drag = solver.closure.friction * mesh.widths
-        self._rubbed = np.flatnonzero(drag)
-        self._drag = drag[self._rubbed]
-        self._rows: list[tuple[float, Array, Array, float]] = []
+        self._rows: list[tuple[float, Array, Array]] = []
+        self._body_force = _BodyForce(solver)
 
     def take(self) -> None:
         solver = self._solver
-        cells = solver.conserved[:, self._cells]
-        self._rows.append((solver.time, cells, solver.memory.copy(), self._body_force()))
+        self._rows.append((solver.time, solver.conserved[:, self._cells], solver.memory.copy()))
+        self._body_force.take()
 
     def at_wall(self) -> tuple[Values, Values, Values]:
         """The states upstream and downstream of the wall, and its memory."""
-        return self._state(0), self._state(1), tuple(self._column(2).T)
+        _, primitive, memory = self._columns()
+        return tuple(primitive[:, 0]), tuple(primitive[:, 1]), tuple(memory)
 
     def history(self) -> dict[str, Array]:
         """Drag is all the momentum that the wall takes from the gas."""
+        time, (_, _, pressure), _ = self._columns()
+        low, high = pressure[2::2], pressure[3::2]
+        at_stations = low + np.reshape(self._shares, (2, 1)) * (high - low)
         closure, (upstream, downstream, memory) = self._solver.closure, self.at_wall()
         wall, _ = closure.wall.flux(upstream, downstream, memory)
         through_pores = closure.openness * roe_flux(upstream, downstream, self._solver.gas.gamma)[0]
         return {
-            "time": self._column(0),
+            "time": time,
             "mass_flux": wall.mass + through_pores,
-            "pressure_upstream": self._pressure(2, self._shares[0]),
-            "pressure_downstream": self._pressure(4, self._shares[1]),
-            "drag": wall.momentum_upstream - wall.momentum_downstream + self._column(3),
+            "pressure_upstream": at_stations[0],
+            "pressure_downstream": at_stations[1],
+            "drag": wall.momentum_upstream - wall.momentum_downstream + self._body_force.sums(),
         }
 
-    def _body_force(self) -> float:
-        if not self._rubbed.size:
-            return 0.0
-        gas = self._solver.gas
-        primitive = to_primitive(tuple(self._solver.conserved[:, self._rubbed]), gas.gamma)
-        return float(
-            self._drag @ (primitive[1] * gas.transport_factor(temperature(primitive, gas)))
+    def _columns(self) -> tuple[Array, Array, Array]:
+        """The times, the primitive states [quantity, cell, sample], and the memories."""
+        time, cells, memory = map(np.array, zip(*self._rows, strict=True))
+        primitive = to_primitive(tuple(cells.transpose(1, 2, 0)), self._solver.gas.gamma)
+        return time, np.array(primitive), memory.T
+
+
+class _BodyForce:
+    """The friction on all cells at each sample, worked out in batches."""
+
+    def __init__(self, solver: Solver) -> None:
+        weights = solver.closure.friction * solver.mesh.widths
+        rubbed = np.flatnonzero(weights)
+        window = slice(rubbed[0], rubbed[-1] + 1) if rubbed.size else slice(0)
+        self._weights, self._cells, self._gas = (
+            weights[window],
+            solver.conserved[:, window],
+            solver.gas,
         )
+        self._batch: list[Array] = []
+        self._sums: list[float] = []
 
-    def _column(self, index: int) -> Array:
-        return np.array([row[index] for row in self._rows])
+    def take(self) -> None:
+        self._batch.append(self._cells.copy())
+        if len(self._batch) * self._cells.size > _BATCH:
+            self._add_up()
 
-    def _state(self, cell: int) -> Values:
-        return to_primitive(tuple(self._column(1)[:, :, cell].T), self._solver.gas.gamma)
+    def sums(self) -> Array:
+        if self._batch:
+            self._add_up()
+        return np.array(self._sums)
 
-    def _pressure(self, cell: int, share: float) -> Array:
-        low, high = self._state(cell)[2], self._state(cell + 1)[2]
-        return np.asarray(low + share * (high - low))
+    def _add_up(self) -> None:
+        primitive = to_primitive(tuple(np.swapaxes(self._batch, 0, 1)), self._gas.gamma)
+        pull = primitive[1] * self._gas.transport_factor(temperature(primitive, self._gas))
+        self._sums += (pull * self._weights).sum(axis=1).tolist()
+        self._batch = []
 
 
 def profile(solver: Solver) -> dict[str, Array]:

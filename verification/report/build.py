@@ -17,7 +17,7 @@ from .content import Plot, VerdictGroup
 from .evidence import gather
 from .models import MODELS
 
-_SHARE_OF_RUNS = 0.75
+_SHARE_OF_RUNS = 0.6
 """Of the time taken, for the progress bar; drawing takes the rest."""
 
 
@@ -81,5 +81,12 @@ def verify(
 
 
 def _draw(plot: Plot) -> dict[str, bytes]:
-    with figure_style():
-        return {path.name: image for path, image in render(plot.draw(), Path(plot.name)).items()}
+    import matplotlib
+
+    # Placing a title or measuring a spine works out all the ticks again, a fifth of the drawing
+    with figure_style(), matplotlib.rc_context({"axes.titley": 1.0}):
+        figure = plot.draw()
+        for axes in figure.axes:
+            for spine in axes.spines.values():
+                spine.set_in_layout(False)
+        return {path.name: image for path, image in render(figure, Path(plot.name)).items()}

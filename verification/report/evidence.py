@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 
 from ... import homogenized
-from ...cases import InputError, load_case, shipped_names
+from ...cases import Case, InputError, load_case, shipped_names
 from ...dns.meshing.domain import Domain
 from ...processes.pool import as_they_finish
 from ...storage import Result
@@ -82,8 +83,13 @@ def spacing(run: Result) -> float:
     # The first cell of a growing row shrinks faster than the grid does, which flatters the bars
     settings = run.case.dns
     unrefined = run.case.model_copy(update={"dns": settings.model_copy(update={"refinement": 1.0})})
-    sides = Domain(unrefined).cell_sides(at_edge=True)
-    return float(math.prod(sides) ** (1 / len(sides))) / settings.refinement
+    return _edge_cell(unrefined) / settings.refinement
+
+
+@lru_cache(maxsize=256)
+def _edge_cell(case: Case) -> float:
+    sides = Domain(case).cell_sides(at_edge=True)
+    return float(math.prod(sides) ** (1 / len(sides)))
 
 
 def gather(
@@ -109,39 +115,46 @@ def gather(
     share, fresh = _SHARE_OF_RERUN if rerun else 0.0, None
     if rerun:
         fresh = repeat(resolved, jobs, lambda part, what: progress(share * part, what))
-    modelled = _run_models(
-        models, jobs, lambda part, what: progress(share + (1 - share) * part, what)
-    )
-    by_wall = dict(as_they_finish(_run_wall, list(product(shock_cases(), WALLS)), jobs))
-    return Evidence(resolved, outcomes, commits, models, modelled, by_wall, fresh)
-
-
-def _run_models(
-    models: Sequence[Model], jobs: int | None, progress: Callable[[float, str], None]
-) -> dict[tuple[str, Variant], Result]:
     variants = [Variant(model, points) for model in models for points in model.grids]
-    variants.sort(key=lambda variant: -variant.points)
-    pending = [(name, variant) for variant in variants for name in shipped_names()]
-    modelled, work, done = {}, sum(variant.points for _, variant in pending), 0
-    for (name, variant), result in as_they_finish(_run_model, pending, jobs):
-        modelled[name, variant] = result
-        done += variant.points
-        progress(done / work, f"{name} at {variant.points:,} points")
-    return modelled
-
-
-def _run_model(job: tuple[str, Variant]) -> Result:
-    name, (model, points) = job
-    with quietly():
-        return homogenized.run(model.case(name, points))
-
-
-def _run_wall(job: tuple[str, str]) -> Result:
-    name, wall = job
-    with quietly():
-        return homogenized.run(
-            load_case(name, ["homogenized.closure=pore-resistance", f"fabric.wall={wall}"])
+    modelled = {(n, v): v.model.case(n, v.points) for v in variants for n in shipped_names()}
+    by_wall = {
+        (name, wall): load_case(
+            name, ["homogenized.closure=pore-resistance", f"fabric.wall={wall}"]
         )
+        for name, wall in product(shock_cases(), WALLS)
+    }
+    results = _run_cases(
+        {case: name for (name, _), case in (*modelled.items(), *by_wall.items())},
+        jobs,
+        lambda part, what: progress(share + (1 - share) * part, what),
+    )
+    return Evidence(
+        resolved,
+        outcomes,
+        commits,
+        models,
+        {key: results[case] for key, case in modelled.items()},
+        {key: results[case] for key, case in by_wall.items()},
+        fresh,
+    )
+
+
+def _run_cases(
+    names: dict[Case, str], jobs: int | None, progress: Callable[[float, str], None]
+) -> dict[Case, Result]:
+    """The longest first, to leave no core idle at the end."""
+    cost = {case: case.homogenized.points**2 for case in names}
+    results, work, done = {}, sum(cost.values()), 0
+    for case, result in as_they_finish(_run, sorted(cost, key=lambda c: -cost[c]), jobs):
+        results[case] = result
+        done += cost[case]
+        progress(done / work, f"{names[case]} at {case.homogenized.points:,} points")
+    return results
+
+
+def _run(case: Case) -> Result:
+    with quietly():
+        return homogenized.run(case)
 
 
 def _read(run: ReferenceRun, folder: Path) -> Result:
