@@ -1,5 +1,7 @@
 """The `ripstop` command. Each subcommand is a thin call into the Python API."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -10,6 +12,9 @@ __all__ = ["main"]
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line, `sys.argv` by default, and exit."""
+    atexit.register(
+        gc.freeze
+    )  # Sweeping up the libraries' objects would take a tenth of a short run
     with while_loading():
         from .app import run_and_exit
     run_and_exit(arguments)

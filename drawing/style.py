@@ -61,6 +61,9 @@ def render(figure: Figure, stem: Path) -> dict[Path, bytes]:
     """The contents of the figure's file in each format."""
     import matplotlib.style
 
+    for axes in figure.axes:  # Measuring a spine works out all its ticks again
+        for spine in axes.spines.values():
+            spine.set_in_layout(False)
     if layout := figure.get_layout_engine():
         layout.execute(figure)
     files = {}

@@ -111,7 +111,7 @@ def calibration_figure(residuals: Sequence[Residuals], histories: Sequence[Histo
 
 def _finish(axes: Axes) -> None:
     """Logarithmic axes get plain numbers, since mathtext is off."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
     axes.grid(alpha=0.25)
     for axis in (axes.xaxis, axes.yaxis):
@@ -119,4 +119,4 @@ def _finish(axes: Axes) -> None:
             low, high = axis.get_view_interval()
             axis.set_major_locator(LogLocator(subs=(1, 3) if high < 1000 * low else (1,)))
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-            axis.set_minor_formatter(NullFormatter())
+            axis.set_minor_locator(NullLocator())

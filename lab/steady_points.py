@@ -90,7 +90,7 @@ def points_of_law(case: Case, law: PoreLaw, drops: Sequence[float]) -> tuple[Ste
     fluxes = law.steady_flux(*state).tolist()
     points = [steady_point(case, law, *pair) for pair in zip(drops, fluxes, strict=True)]
     if law.calibration and law.calibration.band:
-        limits = np.transpose(band(law, *state)) / case.initial_states()[0].density
+        limits = np.transpose(band(law, fluxes, *state)) / case.initial_states()[0].density
         points = [
             replace(point, velocity_low=low, velocity_high=high)
             for point, (low, high) in zip(points, limits.tolist(), strict=True)

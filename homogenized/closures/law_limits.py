@@ -22,14 +22,13 @@ _DEEPEST, _MOST_OPEN, _NOISY = 3.0, 0.3, 0.01
 _TYPICAL_CHANCE = 0.6
 
 
-def band(law: PoreLaw, *state: ArrayLike) -> tuple[Array, Array]:
+def band(law: PoreLaw, flux: ArrayLike, *state: ArrayLike) -> tuple[Array, Array]:
     """The least and the greatest mass flux of the pores that a test sheet cannot tell apart.
 
-    `state` is as for `steady_flux`.
+    `flux` is the law's own `steady_flux` at `state`.
     """
     pores = (law.calibration.band if law.calibration else None) or ()
-    laws = (law, *(PoreLaw(law.gas, law.fabric, pore.law) for pore in pores))
-    fluxes = [one.steady_flux(*state) for one in laws]
+    fluxes = [flux, *(PoreLaw(law.gas, law.fabric, pore.law).steady_flux(*state) for pore in pores)]
     return np.min(fluxes, axis=0), np.max(fluxes, axis=0)
 
 
@@ -102,7 +101,7 @@ def _of_coefficients(
     if law.calibration.band is None:
         yield from (f"the pore-resistance law is outside its fitted range: {o}" for o in outside)
         return
-    low, high = band(law, upstream, temperature, downstream)
+    low, high = band(law, flux, upstream, temperature, downstream)
     least, most = float(np.min(low / flux)) - 1, float(np.max(high / flux)) - 1
     if outside or most - least > 0.05:
         yield (

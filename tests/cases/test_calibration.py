@@ -1,5 +1,7 @@
+import json
 import tomllib
 from importlib.resources import files
+from pathlib import Path
 
 import pytest
 
@@ -34,6 +36,21 @@ def test_a_named_file_is_used_and_the_result_outlives_it(case_file, tmp_path):
     assert read_result(tmp_path / "run").case == case
     with pytest.raises(InputError, match=r"fit\.toml cannot be read"):
         load_case(case_file)
+
+
+def test_a_file_of_format_2_opens_whole():
+    """`ripstop calibrate` wrote it, from a made-up sheet of one row. Never write it again."""
+    path = Path(__file__).with_name("calibration-v2.toml")
+    stored = tomllib.loads(path.read_text("utf-8"))
+    case = load_case("weave-120", [f"homogenized.calibration={json.dumps(str(path))}"])
+    calibration = case.homogenized.calibration
+    assert calibration.model_dump(mode="json", exclude_none=True) == stored
+    assert (calibration.format_version, len(calibration.band)) == (2, 4)
+    law = homogenized.PoreLaw.of(case)
+    assert law.transmission == stored["law"]["transmission"]
+    density, _, pressure = case.initial_states()[0]
+    flux = law.steady_flux(pressure, case.flow.temperature, pressure - 125)
+    assert flux / density == pytest.approx(0.5, rel=0.03)  # the sheet's
 
 
 def test_naming_a_file_picks_the_closure_unless_one_is_named_too(case_file):

@@ -29,7 +29,9 @@ def test_free_molecules_and_the_continuum_are_the_two_limits():
     )
 
 
-@pytest.mark.parametrize(("rarefaction", "expected"), [(1, 0.754), (10, 1.062), (100, 1.358)])
+@pytest.mark.parametrize(
+    ("rarefaction", "expected"), [(1, 0.754), (10, 1.062), (100, 1.358), (2000, 1.458)]
+)
 def test_a_short_tube_into_vacuum(rarefaction, expected):
     """Table 1 of doi:10.1116/1.2830639, with coefficients from theory alone."""
     radius, speed = 5e-5, math.sqrt(2 * 208 * 300)
@@ -42,6 +44,19 @@ def test_a_short_tube_into_vacuum(rarefaction, expected):
     assert flow * speed / (math.sqrt(math.pi) * radius**2 * pressure) == pytest.approx(
         expected, rel=0.07
     )
+
+
+@pytest.mark.parametrize(("radii", "mach"), [(100, 0.01), (100, 0.2), (1000, 0.01), (1000, 0.2)])
+def test_a_long_tube_chokes_as_fannos_laminar_flow_does(radii, mach):
+    """The inlet's Mach number gives f L / d, and with f = 64 / Re the mass flux."""
+    radius, warming = 5e-5, 1 + mach**2 / 3
+    friction = 0.6 * (1 / mach**2 - 1) + 0.8 * math.log(4 / 3 * mach**2 / warming)
+    flux = 64 * (radii / 2) / friction * 2e-5 / (2 * radius)
+    pressure = flux * math.sqrt(0.6 * 208 * 300) * warming**2 / mach
+    pore = {"shape": "circle", "diameter": 0.1}
+    tube = Fabric.model_validate({"pore": pore, "period": 1e-3, "thickness": radii * radius})
+    ours = PoreLaw(MONATOMIC, tube).steady_flux(pressure, 300, 0) / tube.porosity
+    assert ours == pytest.approx(flux, rel=0.07)
 
 
 @pytest.mark.parametrize("wall", ["no-slip", "slip", "rarefied"])

@@ -83,10 +83,6 @@ def verify(
 def _draw(plot: Plot) -> dict[str, bytes]:
     import matplotlib
 
-    # Placing a title or measuring a spine works out all the ticks again, a fifth of the drawing
+    # Left to find its own height, a title works out all the ticks again at every pass
     with figure_style(), matplotlib.rc_context({"axes.titley": 1.0}):
-        figure = plot.draw()
-        for axes in figure.axes:
-            for spine in axes.spines.values():
-                spine.set_in_layout(False)
-        return {path.name: image for path, image in render(figure, Path(plot.name)).items()}
+        return {path.name: image for path, image in render(plot.draw(), Path(plot.name)).items()}
