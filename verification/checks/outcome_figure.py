@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 def draw_outcome(axes: Axes, outcome: Outcome) -> None:
     """Theory as black lines and the DNS as markers. Call it inside `figure_style()`."""
+    from matplotlib.ticker import NullFormatter, NullLocator
+
     panel = outcome.panel
     dashes, colours, markers = cycle(LINE_STYLES), cycle(COLOURS), cycle("os^D")
     for curve in panel.curves:
@@ -29,8 +31,9 @@ def draw_outcome(axes: Axes, outcome: Outcome) -> None:
         axes.loglog()
         ticks = sorted({x for curve in panel.curves for x in curve.x})
         axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
-        axes.minorticks_off()
+        axes.xaxis.set_minor_locator(NullLocator())
         # The default labels are mathtext, which the style turns off
         axes.yaxis.set_major_formatter("{x:.0e}")
+        axes.yaxis.set_minor_formatter(NullFormatter())
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=plain_title(outcome.title, 48))
     axes.legend(fontsize="small")
