@@ -28,7 +28,8 @@ def band(law: PoreLaw, flux: ArrayLike, *state: ArrayLike) -> tuple[Array, Array
     `flux` is the law's own `steady_flux` at `state`.
     """
     pores = (law.calibration.band if law.calibration else None) or ()
-    fluxes = [flux, *(PoreLaw(law.gas, law.fabric, pore.law).steady_flux(*state) for pore in pores)]
+    others = (PoreLaw(law.gas, law.fabric, pore.law).steady_flux(*state) for pore in pores)
+    fluxes = [np.asarray(flux), *others]
     return np.min(fluxes, axis=0), np.max(fluxes, axis=0)
 
 
