@@ -5,7 +5,9 @@ See `Backend` for how a function is bound to fields, and docs/kernels.md for the
 
 from .arrays import Array, Box, Field, Line, Scalars, View, along, box_shape, row_pitch, whole
 from .backend import Backend, BackendError, Launch, Mailbox
+from .box_sums import Spans
 from .elementary import power
+from .program import seldom
 from .selection import BACKENDS, host_backend, select_backend
 from .values import (
     Value,
@@ -32,6 +34,7 @@ __all__ = [
     "Line",
     "Mailbox",
     "Scalars",
+    "Spans",
     "Value",
     "Values",
     "View",
@@ -45,6 +48,7 @@ __all__ = [
     "power",
     "repeat",
     "row_pitch",
+    "seldom",
     "select_backend",
     "shift",
     "shortcut",

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .arrays import OVERRUN, Array, Box, Field, Line, View, aligned_zeros
+from .box_sums import Spans
 from .program import Kernel
 
 Launch: TypeAlias = Callable[[], None]
@@ -57,6 +58,12 @@ class Backend(ABC):
     def pointwise(self, function: Kernel, target: View, source: View, **arguments: Any) -> Launch:
         """Bind `target = function(cell=source, ...)` for two views of one shape."""
 
+    @abstractmethod
+    def box_sums(
+        self, target: View, source: View, spans: Sequence[Spans], *, add: bool = False
+    ) -> Launch:
+        """Bind: each cell of `target` takes, or with `add` gains, a sum of `source` over a box."""
+
     def zeros(self, count: int) -> Any:
         return aligned_zeros(count)
 
@@ -67,7 +74,7 @@ class Backend(ABC):
         return np.array(array, order="C")
 
     def wait(self) -> None:  # noqa: B027
-        """Return when all launches have finished."""
+        """Return when all bound kernels are compiled, and all launches have finished."""
 
     def field(self, components: int, shape: tuple[int, ...], ghosts: int) -> Field:
         return Field(components, shape, ghosts, self.zeros)
