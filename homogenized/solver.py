@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cases import Case, RunError
-from ..kernels import Array, Backend, Field, Launch, whole
-from ..kernels.one_point import at_one_point, scalars_in
+from ..kernels import Array, Backend, Field, Launch, Scalars, whole
 from .closures.interface import WallClosure, WallFlux
 from .coefficients import coefficients
 from .gas import GasConstants, to_conserved, to_primitive
@@ -47,21 +46,16 @@ class Solver:
         self._duration = np.zeros(1)
 
         def stage(now: _Unknowns, then: _Unknowns, weight: float) -> tuple[Launch, Launch]:
-            step = scalars_in(self._duration), weight
+            step = Scalars.sharing(self._duration), weight
             near_wall = now.gas.array()[:, mesh.before_wall - 1 : mesh.after_wall + 2]
-            memories = scalars_in(self.memory), scalars_in(now.wall[_FLUXES:])
-            gas = tuple(map(scalars_in, near_wall)), closure.wall, self.gas.gamma
-            given = {"step": step, "wall": scalars_in(then.wall[:_FLUXES]), "cell": cell}
+            memories = Scalars.sharing(self.memory), Scalars.sharing(now.wall[_FLUXES:])
+            gas = tuple(map(Scalars.sharing, near_wall)), closure.wall, self.gas.gamma
+            flux = Scalars.sharing(then.wall[:_FLUXES])
+            given = {"step": step, "wall": flux, "cell": cell, "gas": self.gas}
             return (
-                at_one_point(backend, wall_stage, then.wall, *memories, step, *gas),
+                backend.at_one_point(wall_stage, then.wall, *memories, step, *gas),
                 backend.stencil(
-                    runge_kutta_stage,
-                    then.gas,
-                    box,
-                    start=state,
-                    state=now.gas,
-                    gas=self.gas,
-                    **given,
+                    runge_kutta_stage, then.gas, box, start=state, state=now.gas, **given
                 ),
             )
 

@@ -133,6 +133,15 @@ class Scalars:
     def __init__(self, count: int) -> None:
         self.values = np.zeros(count)
 
+    @classmethod
+    def sharing(cls, array: Array) -> Scalars:
+        """In the memory of `array`, so that each launch sees what that then holds."""
+        if array.ndim != 1 or array.dtype != np.float64 or not array.flags.c_contiguous:
+            raise ValueError("a kernel's numbers must be doubles in one piece")
+        scalars = cls(0)
+        scalars.values = array
+        return scalars
+
     def set(self, *values: float) -> None:
         self.values[:] = values
 

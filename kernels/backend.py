@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .arrays import OVERRUN, Array, Box, Field, Line, View, aligned_zeros
+from .arrays import OVERRUN, Array, Box, Field, Line, Scalars, View, aligned_zeros
 from .box_sums import Spans
 from .program import Kernel
+from .values import Values
 
 Launch: TypeAlias = Callable[[], None]
 
@@ -64,6 +65,12 @@ class Backend(ABC):
     ) -> Launch:
         """Bind: each cell of `target` takes, or with `add` gains, a sum of `source` over a box."""
 
+    def at_one_point(self, function: Kernel, out: Array, *arguments: Any) -> Launch:
+        """Bind `out[:] = function(*arguments)`, from numbers to numbers. Only on the host."""
+        view = View(Scalars.sharing(out).values, 0, len(out), 1, (1,), (1,))
+        kinds = tuple(map(type, arguments))  # or two named tuples of one shape would share a trace
+        return self.pointwise(_call, view, view, call=function, arguments=arguments, kinds=kinds)
+
     def zeros(self, count: int) -> Any:
         return aligned_zeros(count)
 
@@ -96,3 +103,7 @@ class Backend(ABC):
     def plane_sums(self, field: Field, box: Box) -> Array:
         """Sums over y and z, indexed [component, x]."""
         return self.to_host(field.array(box).sum(axis=tuple(range(1, len(box)))))
+
+
+def _call(cell: Values, call: Kernel, arguments: Values, kinds: tuple[type, ...]) -> Values:
+    return call(*arguments)

@@ -10,8 +10,7 @@ from ..cases import Case, GasState
 from ..cases.calibration_file import Coefficients, Range
 from ..homogenized.closures.pore_law import PoreLaw
 from ..homogenized.closures.pore_wall import PoreWall
-from ..kernels import Array, Values, host_backend
-from ..kernels.one_point import at_one_point, scalars_in
+from ..kernels import Array, Scalars, Values, host_backend
 from .calibration_sweep import rounded
 from .rig.runs import Run, sample_times, window_means
 
@@ -63,8 +62,8 @@ def start_up_drag(law: PoreLaw, run: Run) -> Array:
     cell = step * math.sqrt(law.gas.gamma * warmth)
     outcome, trial = np.zeros(4), np.zeros(3)
     wall = PoreWall.of(law, cell)
-    evaluate = at_one_point(
-        _backend(), _drag_and_rates, outcome, wall, left, right, scalars_in(trial)
+    evaluate = _backend().at_one_point(
+        _drag_and_rates, outcome, wall, left, right, Scalars.sharing(trial)
     )
     memory, rates, drags = np.zeros(3), outcome[1:], []
     for _ in range(2 * len(times) + 1):
