@@ -9,7 +9,19 @@ from .box_sums import Spans
 from .elementary import power
 from .program import seldom
 from .selection import BACKENDS, host_backend, select_backend
-from .values import Value, Values, keep, maximum, minimum, shift, shortcut, sqrt, where
+from .values import (
+    Value,
+    Values,
+    keep,
+    library_power,
+    maximum,
+    minimum,
+    repeat,
+    shift,
+    shortcut,
+    sqrt,
+    where,
+)
 
 __all__ = [
     "BACKENDS",
@@ -30,9 +42,11 @@ __all__ = [
     "box_shape",
     "host_backend",
     "keep",
+    "library_power",
     "maximum",
     "minimum",
     "power",
+    "repeat",
     "row_pitch",
     "seldom",
     "select_backend",

@@ -17,7 +17,7 @@ from .content import Plot, VerdictGroup
 from .evidence import gather
 from .models import MODELS
 
-_SHARE_OF_RUNS = 0.75
+_SHARE_OF_RUNS = 0.6
 """Of the time taken, for the progress bar; drawing takes the rest."""
 
 
@@ -81,5 +81,8 @@ def verify(
 
 
 def _draw(plot: Plot) -> dict[str, bytes]:
-    with figure_style():
+    import matplotlib
+
+    # Left to find its own height, a title works out all the ticks again at every pass
+    with figure_style(), matplotlib.rc_context({"axes.titley": 1.0}):
         return {path.name: image for path, image in render(plot.draw(), Path(plot.name)).items()}
