@@ -4,11 +4,15 @@ from typing import Annotated
 
 import typer
 
+from ..cases import InputError
 from .display import say, show_table
 
 
 def bench(
     quick: Annotated[bool, typer.Option("--quick", help="Small grids and few repeats.")] = False,
+    steady: Annotated[
+        bool, typer.Option("--steady", help="Time steady points, and not steps in time.")
+    ] = False,
     peer: Annotated[
         str | None,
         typer.Option(
@@ -18,9 +22,12 @@ def bench(
     ] = None,
 ) -> None:
     """Measure the speed of the DNS on this machine. Takes a few minutes."""
-    from ..dns.benchmark import benchmark
+    if steady and peer:
+        raise InputError("--peer times steps in time, so it does not go with --steady")
+    from ..dns.benchmark import benchmark as of_steps
+    from ..lab.benchmark import benchmark as of_steady_points
 
-    for table in benchmark(quick=quick, peer=peer):
+    for table in of_steady_points(quick=quick) if steady else of_steps(quick=quick, peer=peer):
         say(table.title)
         show_table(table.rows, "<" + ">" * (len(table.rows[0]) - 1))
         say()

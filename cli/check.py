@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..cases import Fabric, GasState, InputError, load_case
+from ..cases import Case, Fabric, GasState, InputError, load_case
 from ..cases.doubts import coarse_wall_cells
 from ..cases.fabric import survey_of
+from ..processes.cores import available_cores
 from .display import LOG, duration, number, say, show_table
 from .options import CaseSource, Overrides
 
@@ -37,7 +38,7 @@ def check(
     from ..dns.meshing.planning import plan_domain
 
     domain = Domain(case)
-    planned = plan_domain(domain, ranks, ranks)
+    planned = plan_domain(domain, ranks, min(ranks, available_cores()))  # the rest are elsewhere
     if coarse := coarse_wall_cells(case):
         LOG.warning("%s", coarse)
     upstream, downstream = case.initial_states()
@@ -57,6 +58,7 @@ def check(
         "Memory on a GPU": _bytes(planned.device_memory) + " for each rank" * (ranks > 1),
         "Steps": f"about {float(f'{planned.steps:.2g}'):,.0f}",
         "Run time": f"about {duration(planned.seconds)}",
+        **_in_the_rig(case, ranks),
     }
     show_table(rows.items(), "<<")
     if output:
@@ -66,6 +68,24 @@ def check(
     for defect in defects(domain):
         LOG.warning("%s", defect)
     require_through_path(domain)
+
+
+def _in_the_rig(case: Case, ranks: int) -> dict[str, str]:
+    from ..lab.estimates import estimates
+
+    try:
+        needs = estimates(case) if case.fabric.porosity else None
+    except InputError:  # nothing to test, which those commands will say
+        needs = None
+    if needs is None:
+        return {}
+    cores = ranks if ranks > 1 else available_cores()
+    point, *commands = (f"about {duration(seconds / cores)}" for seconds in needs[:3])
+    means = f"{cores} core{'s' * (cores > 1)}, in {_bytes(needs.memory)}"
+    return {
+        "One steady point": f"{point} on {means}",
+        **dict(zip(("`permeability`", "`calibrate`"), commands, strict=True)),
+    }
 
 
 def _molecules(fabric: Fabric) -> dict[str, str]:

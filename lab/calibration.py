@@ -100,7 +100,7 @@ def calibrate(
     require_one_of(source, ("dns", "measured", "both"))
     if source != "dns" and measured is None:
         raise InputError(f"source: {source!r} needs a test sheet; name it with --measured FILE")
-    continuum, simulates = _in_continuum(case), source != "measured"
+    continuum, simulates = set_up.in_continuum(case), source != "measured"
     (set_up.require_testable if simulates else set_up.require_resistance)(continuum)
     sheet = None if measured is None else Sheet(case, measured)
     origin = Origin(command=command, version=__version__, commit=source_commit())
@@ -149,13 +149,6 @@ def calibrate(
     for warning in warnings:
         logging.getLogger("ripstop").warning("%s", warning)
     return result
-
-
-def _in_continuum(case: Case) -> Case:
-    """The rarefied law is built on the no-slip one, which is what the DNS can give."""
-    if case.fabric.wall != "rarefied":
-        return case
-    return case.model_copy(update={"fabric": case.fabric.model_copy(update={"wall": "no-slip"})})
 
 
 def _from_runs(

@@ -27,7 +27,7 @@ def sweep(case: Case, factors: tuple[int, ...]) -> tuple[list[Job], list[bool]]:
     jobs: list[Job] = []
     held_out: list[bool] = []
     for role in ("fitted", "held out"):
-        jobs += [Job("steady", _steady(case, law, *point), factors) for point in _STEADY[role]]
+        jobs += [Job("steady", at_reynolds(case, law, *point), factors) for point in _STEADY[role]]
         jobs += [Job("start-up", _start_up(case, law, *run), factors) for run in _START_UP[role]]
         held_out += [role == "held out"] * (len(jobs) - len(held_out))
     return jobs, held_out
@@ -37,7 +37,8 @@ def rounded(value: float, digits: int = 3) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _steady(case: Case, law: PoreLaw, reynolds: float, share: float) -> Case:
+def at_reynolds(case: Case, law: PoreLaw, reynolds: float, share: float) -> Case:
+    """In the rig, at the pressure at which the law gives that, with about this share of it lost."""
     from scipy.optimize import brentq
 
     _, temperature = upstream_conditions(case)

@@ -116,4 +116,5 @@ def _residuals(points: Sequence[FitPoint]) -> list[Residuals]:
 def _history(law: PoreLaw, run: Run, point: FitPoint) -> History:
     (times,) = window_means(sample_times(run.end_time))
     drags = np.array([run.drag, law_fit.start_up_drag(law, run)]) / run.pressure_drop
-    return History(f"Re {point.reynolds:.0f}" + ", held out" * point.held_out, times, *drags)
+    label = f"Re {point.reynolds:.0f}" + ", held out" * point.held_out
+    return History(label, *law_fit.without_ringing(law, np.array([times, *drags])))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..cases import Case, GasState
 from ..cases.calibration_file import Coefficients, Range
+from ..cases.fabric import survey_of
 from ..homogenized.closures.pore_law import PoreLaw
 from ..homogenized.closures.pore_wall import PoreWall
 from ..kernels import Array, Scalars, Values, host_backend
@@ -48,9 +49,20 @@ def errors(law: PoreLaw, run: Run) -> Array:
         downstream = run.pressure - run.pressure_drop
         ours = law.steady_flux(run.pressure, run.temperature, downstream)
         return np.array([ours / run.mass_flux[0] - 1])
-    # In the first window the sound of the jump has yet to cross the period.
-    relative: Array = start_up_drag(law, run)[1:] / np.array(run.drag[1:]) - 1
+    ours, theirs = without_ringing(law, np.array([start_up_drag(law, run), run.drag]))
+    relative: Array = ours / theirs - 1
     return relative
+
+
+def without_ringing(law: PoreLaw, windows: Array) -> Array:
+    """A start-up's windows, along the last axis, as far as a wall with no width can follow them.
+
+    In the first, the sound of the jump has yet to cross the period. It then rings across the box,
+    which a window averages out; between mirrored sides it takes two windows to return.
+    """
+    later = windows[..., 1:]
+    mirrored = "mirrored" in survey_of(law.fabric).sides
+    return (later[..., 1:] + later[..., :-1]) / 2 if mirrored else later
 
 
 def start_up_drag(law: PoreLaw, run: Run) -> Array:

@@ -4,7 +4,7 @@ import math
 
 from ...cases import Case
 from ...dns.meshing.domain import Domain
-from ...dns.meshing.planning import marching_cost, require_memory
+from ...dns.meshing.planning import block_memory, marching_cost, require_memory
 from ...dns.parallel.ranks import Ranks
 from ...dns.steady.iteration import doubles_per_cell
 
@@ -16,6 +16,12 @@ def memory(case: Case, ranks: Ranks) -> int:
     """Bytes for each rank of a steady run, which are refused if they do not fit."""
     domain = Domain(case)
     return require_memory(domain, ranks.size, ranks.node_size, doubles_per_cell(len(domain.shape)))
+
+
+def bytes_in_all(domain: Domain) -> int:
+    """Of a steady run on one rank."""
+    shape = list(domain.shape)
+    return block_memory(shape, domain.is_cut, doubles_per_cell(len(shape))) + domain.solid_memory()
 
 
 def seconds(case: Case, kind: str) -> float:

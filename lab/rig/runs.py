@@ -21,7 +21,7 @@ from ...processes.pool import as_they_finish, tell
 from ...storage.provenance import source_commit
 from . import cost
 from .grids import coarsened, grid_error, on_own_grid
-from .held_drop import Hardware
+from .held_drop import Guess, Hardware
 from .run_file import RUNS_FILE, Run, read_runs, write_runs
 from .start_up import start_up
 from .steady import Report, settle
@@ -60,6 +60,7 @@ def carry_out(
     processes: int | None,
     progress: Progress | None,
     backend: str = "auto",
+    threads: int | None = None,
 ) -> list[Run]:
     """One run for each job. Those that the folder already holds are not repeated."""
     ranks = world()
@@ -68,6 +69,7 @@ def carry_out(
     weights = {key: job.seconds for key, job in unique.items()}
     pending = [unique[key] for key in sorted(unique, key=lambda key: -weights[key])]
     hardware, processes = _shared_out(pending, processes, backend, ranks)
+    hardware = hardware._replace(threads=threads or hardware.threads)
     commit, shares = source_commit(), dict.fromkeys(unique, 0.0)
 
     def show(key: str, share: float, words: str = "") -> None:
@@ -126,12 +128,13 @@ def _reporter(job: Job, factor: int) -> Report:
     )
 
 
+def theory_guess(job: Job) -> Guess:
+    law, temperature = PoreLaw(job.case.gas, job.case.fabric, "theory"), job.flow.temperature
+    return lambda upstream, downstream: float(law.steady_flux(upstream, temperature, downstream))
+
+
 def _steady(job: Job, hardware: Hardware) -> dict[str, object]:
-    law = PoreLaw(job.case.gas, job.case.fabric, "theory")
-
-    def guess(upstream: float, downstream: float) -> float:
-        return float(law.steady_flux(upstream, job.flow.temperature, downstream))
-
+    guess = theory_guess(job)
     flows, start, work = [], None, 0.0
     for factor in job.factors:
         domain = coarsened(job.case, factor)

@@ -22,6 +22,13 @@ def upstream_conditions(case: Case) -> tuple[float, float]:
     return state.pressure, state.pressure / (state.density * case.gas.gas_constant)
 
 
+def in_continuum(case: Case) -> Case:
+    """The rarefied law is built on the no-slip one, which is what the DNS can give."""
+    if case.fabric.wall != "rarefied":
+        return case
+    return case.model_copy(update={"fabric": case.fabric.model_copy(update={"wall": "no-slip"})})
+
+
 def require_resistance(case: Case) -> None:
     if case.gas.viscosity == 0:
         raise InputError("gas.viscosity: an inviscid gas has no steady flow to measure")

@@ -1,0 +1,28 @@
+"""What `permeability` and `calibrate` will need, found without running them."""
+
+from typing import NamedTuple
+
+from ..cases import Case
+from ..dns.meshing.domain import Domain
+from .calibration_sweep import sweep
+from .rig import cost, set_up
+from .steady_points import chosen_drops
+
+
+class Estimates(NamedTuple):
+    """Seconds on one core, to about a factor of two, and the bytes of one run."""
+
+    steady_point: float
+    permeability: float
+    calibration: float
+    memory: int
+
+
+def estimates(case: Case) -> Estimates:
+    case = set_up.in_continuum(case)
+    set_up.require_resistance(case)
+    rig = set_up.in_rig(case, set_up.upstream_conditions(case)[0], 0.0)
+    point = cost.seconds(rig, "steady")
+    drops = chosen_drops(case, None, 1 - set_up.lowest_pressure_ratio(case))
+    calibration = sum(job.seconds for job in sweep(case, (1,))[0])
+    return Estimates(point, point * len(drops), calibration, cost.bytes_in_all(Domain(rig)))
