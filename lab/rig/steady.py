@@ -28,7 +28,7 @@ _CALM = 0.02  # the change in conductance below which a reading can be steered b
 _PATIENCE = 12  # readings to wait for that
 _READINGS = 3  # the fewest that show a flow to be steady, and those in a settling time
 _ITERATIONS = 4  # from one reading to the next
-_QUIET = 5e-3  # the largest correction with which a flow counts as steady
+_QUIET = 0.01  # the largest correction with which a flow counts as steady
 _WILD = 0.05  # a correction from which no march should go on
 
 
