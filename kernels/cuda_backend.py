@@ -9,7 +9,7 @@ from typing import Any
 
 from .arrays import Array, Box, Field, Line, View, box_shape
 from .backend import Backend, Launch, Mailbox
-from .box_sums import Spans, bounds, cuda_text, sizes
+from .box_sums import CUDA_NAME, Spans, bounds, cuda_text, sizes
 from .cuda_device import Device
 from .cuda_mailbox import chosen_mailbox
 from .cuda_source import THREADS, CudaSource, cuda_source
@@ -51,7 +51,7 @@ class CudaBackend(Backend):
     def box_sums(
         self, target: View, source: View, spans: Sequence[Spans], *, add: bool = False
     ) -> Launch:
-        kernel = self._device.kernel("box_sums", cuda_text(THREADS))
+        kernel = self._device.kernel(CUDA_NAME, cuda_text(THREADS))
         arrays = (target.storage, source.storage, self.to_device(bounds(spans)))
         words = (*arrays, *sizes(target, source, spans, add))
         return lambda: kernel((_blocks(target.shape),), (THREADS,), words)

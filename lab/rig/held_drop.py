@@ -2,7 +2,7 @@
 
 The case is of the kind "pressure-drop", whose jump is here the drop across the fabric itself. A
 wall law gives the first guess, and the slope by which the far fields are steered. Only that slope
-reaches the answer, over the last few per cent of the drop.
+reaches the answer, over what the steering leaves of the drop.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from ...cases import GasState
 from ...cases.flow import PressureDrop
 from ...dns.meshing.case_problem import case_problem, case_solver
 from ...dns.meshing.domain import Domain
+from ...dns.meshing.planning import marching_cost
 from ...dns.numerics.correction import Scales
 from ...dns.run.probes import Probes
 from ...dns.solver.boundaries import MovableFarField
@@ -49,6 +50,8 @@ class Start(NamedTuple):
     flow: Flow
     grid: Grid
     ends: tuple[GasState, GasState]
+    restless: bool = False
+    """Whether marching there did not come to rest at the flow that iterating found."""
 
 
 class HeldDrop:
@@ -89,6 +92,15 @@ class HeldDrop:
         diffused = 4 * math.pi**2 * self._gas.viscosity_at(self._temperature) / inlet.density
         return float(period * (1 / sound + 1 / (self.scales.speed + diffused / period)))
 
+    @property
+    def seconds_to_settle(self) -> float:
+        """About what marching through a settling time takes on one core."""
+        return marching_cost(self._domain)[1] * self.settling_time / self._domain.case.flow.end_time
+
+    def reynolds(self, mass_flux: float) -> float:
+        fabric, viscosity = self._domain.case.fabric, self._gas.viscosity_at(self._temperature)
+        return float(mass_flux * fabric.hydraulic_diameter / (fabric.porosity * viscosity))
+
     def read(self) -> Reading:
         return self._reading([self._probes.sample()])
 
@@ -128,8 +140,8 @@ class HeldDrop:
         for end, state in zip(self._ends, self._states, strict=True):
             end.move_to(state)
 
-    def as_start(self) -> Start:
-        return Start(self.solver.flow(), self._domain.grid, self._states)
+    def as_start(self, restless: bool = False) -> Start:
+        return Start(self.solver.flow(), self._domain.grid, self._states, restless)
 
     def _reading(self, rows: list[dict[str, float]]) -> Reading:
         mass_flux, pressure, drag = (

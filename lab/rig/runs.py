@@ -141,7 +141,7 @@ def _steady(job: Job, hardware: Hardware) -> dict[str, object]:
         flow, run = settle(domain, guess, start, hardware, _reporter(job, factor))
         flows.append(flow)
         work += domain.grid.cells * run.solver.evaluations
-        start = None if factor == job.factors[-1] else run.as_start()
+        start = None if factor == job.factors[-1] else run.as_start(flow.restless)
         del run  # before the next is made
     fluxes, used = [flow.mass_flux for flow in flows], flows[-1 if job.factors[-1] == 1 else -2 :]
     return {

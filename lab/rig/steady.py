@@ -23,13 +23,17 @@ MOST_SETTLING_TIMES = 24
 MARCH_TOLERANCE = 2e-3
 """The same over one settling time."""
 
-_LARGEST_MISS = 0.04  # of the drop
+_LARGEST_MISS, _CLOSE_MISS = 0.04, 0.005
+"""Of the drop. The law's slope covers the miss, and is exact only in creeping flow."""
 _CALM = 0.02  # the change in conductance below which a reading can be steered by
 _PATIENCE = 12  # readings to wait for that
 _READINGS = 3  # the fewest that show a flow to be steady, and those in a settling time
 _ITERATIONS = 4  # from one reading to the next
 _QUIET = 0.01  # the largest correction with which a flow counts as steady
 _WILD = 0.05  # a correction from which no march should go on
+_CREEPING, _FAST_JET = 3, 60  # Reynolds numbers
+_CHEAP_SECONDS = 12.0  # as estimated, so the same on any machine
+_SAME_FLOW = 5e-3
 
 
 class SteadyFlow(NamedTuple):
@@ -40,6 +44,8 @@ class SteadyFlow(NamedTuple):
     converged: bool
     reading: Reading
     """As measured, at the drop that the run reached."""
+    restless: bool = False
+    """See `Start`."""
 
 
 def settle(
@@ -49,20 +55,30 @@ def settle(
     hardware: Hardware,
     report: Report,
 ) -> tuple[SteadyFlow, HeldDrop]:
-    """From the guess, or from the same flow on another grid. Also gives the run, as it ended."""
+    """From the guess, or from the same flow on another grid. Also gives the run, as it ended.
+
+    Iterating can find a steady flow that is unstable. So a fast jet is marched on from there on
+    each grid where that is cheap, and on the next grid too if it then moves away.
+    """
     run = HeldDrop(domain, guess, start, hardware)
     found, correction = iterate(run, report)
-    if found:
-        return found, run
+    if found and not (start and start.restless):
+        is_slow = run.reynolds(found.mass_flux) < _FAST_JET
+        if is_slow or run.seconds_to_settle > _CHEAP_SECONDS:
+            return found, run
     if not correction < _WILD:
         del run  # two need not fit in memory
         run = HeldDrop(domain, guess, start, hardware)
-    return march(run, report), run
+    flow = march(run, report)
+    has_moved = found is not None and abs(flow.mass_flux / found.mass_flux - 1) > _SAME_FLOW
+    return flow._replace(restless=has_moved or not flow.converged), run
 
 
 def iterate(run: HeldDrop, report: Report) -> tuple[SteadyFlow | None, float]:
     """The steady flow, if the iteration finds one, and the size of its last correction."""
-    iteration, log, correction = Iteration(run.solver, run.scales), _Log(run), math.inf
+    creeping = _CLOSE_MISS * _CREEPING / run.reynolds(run.expected)
+    log = _Log(run, min(max(creeping, _CLOSE_MISS), _LARGEST_MISS), _READINGS - 1)
+    iteration, correction = Iteration(run.solver, run.scales), math.inf
     while iteration.count < MOST_ITERATIONS:
         for _ in range(_ITERATIONS):
             if math.isnan(correction := iteration.step()):
@@ -80,7 +96,7 @@ def iterate(run: HeldDrop, report: Report) -> tuple[SteadyFlow | None, float]:
 
 def march(run: HeldDrop, report: Report) -> SteadyFlow:
     """In real time. A flow that does not settle is averaged over the second half."""
-    log, interval = _Log(run), run.settling_time / _READINGS
+    log, interval = _Log(run, _LARGEST_MISS, _READINGS), run.settling_time / _READINGS
     for count in range(1, MOST_SETTLING_TIMES * _READINGS + 1):
         reading = run.average(interval)
         change = log.add(reading, _READINGS)
@@ -95,8 +111,9 @@ def march(run: HeldDrop, report: Report) -> SteadyFlow:
 class _Log:
     """The readings of a run, which say when to steer it."""
 
-    def __init__(self, run: HeldDrop) -> None:
-        self._run, self._since_steering = run, 0
+    def __init__(self, run: HeldDrop, largest_miss: float, calm_readings: int) -> None:
+        self._run, self._largest_miss, self._calm_readings = run, largest_miss, calm_readings
+        self._since_steering = 0
         self.conductances: list[float] = []
 
     def add(self, reading: Reading, window: int) -> float:
@@ -108,13 +125,14 @@ class _Log:
         )
 
     def is_held(self, reading: Reading) -> bool:
-        return self._run.miss(reading) <= _LARGEST_MISS
+        return self._run.miss(reading) <= self._largest_miss
 
     def steer(self, reading: Reading) -> bool:
         """An open fabric's drop is small beside what steering stirs up, so that must pass first."""
-        if self._since_steering < _READINGS or self.is_held(reading):
+        if self._since_steering < self._calm_readings or self.is_held(reading):
             return False
-        if not _spread(self.conductances[-_READINGS:]) < _CALM and self._since_steering < _PATIENCE:
+        is_calm = _spread(self.conductances[-self._calm_readings :]) < _CALM
+        if not is_calm and self._since_steering < _PATIENCE:
             return False
         self._run.steer(reading, self.conductances[-1])
         self._since_steering = 0

@@ -14,6 +14,7 @@ from small_runs import PORE, RUNS, largest_error
 from ripstop import dns
 from ripstop.cases import load_case
 from ripstop.kernels import keep, select_backend, shift, whole
+from ripstop.lab import permeability
 from ripstop.storage import read_result
 
 
@@ -88,3 +89,11 @@ def test_a_checkpoint_moves_between_the_back_ends(device, tmp_path):
         found = dns.run(case, tmp_path, backend=backend, threads=1, max_steps=4, resume=True)
     expected = dns.run(case, backend="cpu", threads=1, max_steps=12)
     assert largest_error(found.centre_plane, expected.centre_plane) == 0
+
+
+def test_a_steady_point_matches_the_cpu(device):
+    case = load_case("drop-slot-100", ["dns.spacing=[20um, 10um, 10um]", "dns.symmetry=false"])
+    ours, expected = (
+        permeability(case, drops=[10], backend=name).points[0] for name in ("cuda", "cpu")
+    )
+    assert ours.velocity == pytest.approx(expected.velocity, rel=1e-6)

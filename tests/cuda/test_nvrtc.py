@@ -8,6 +8,12 @@ import nvrtc
 import pytest
 from small_runs import RUNS
 
+from ripstop.cases import load_case
+from ripstop.dns.meshing.domain import Domain
+from ripstop.dns.steady.iteration import Iteration
+from ripstop.lab.rig.held_drop import Hardware, HeldDrop
+from ripstop.lab.rig.set_up import in_rig
+
 
 @pytest.fixture(autouse=True)
 def needs_the_wheel():
@@ -20,10 +26,13 @@ def needs_the_wheel():
 def test_every_kernel_compiles_without_spills(stand_in):
     for run in RUNS.values():
         run("cuda")
+    coarse = load_case("weave-120", ["dns.spacing=[25um, 25um, 25um]"])
+    run = HeldDrop(Domain(in_rig(coarse, 1e4, 100.0)), lambda *_: 0.1, None, Hardware("cuda"))
+    Iteration(run.solver, run.scales)
     modules = sorted(stand_in.machine.modules)
     assert all("--fmad=false" in options for _, options in modules)
     names = [re.search(r"ripstop_(\w+)\(", text)[1] for text, _ in modules]
-    assert {"stage", "stiffness", "far_field", "copied", "wall_loads"} <= set(names)
+    assert {"stage", "stiffness", "far_field", "copied", "wall_loads", "box_sums"} <= set(names)
 
     def compile_all(architecture):
         return [nvrtc.compile_for(architecture, *module) for module in modules]

@@ -86,7 +86,7 @@ def test_a_missing_gpu_is_one_error_before_any_run(command, stand_in, capsys, tm
 
 def test_stored_runs_serve_any_back_end(tmp_path, monkeypatch):
     case = load_case("drop-slot-100", [COARSE])
-    monkeypatch.setattr(runs, "_steady", lambda job, backend: {"mass_flux": [len(backend) / 10]})
+    monkeypatch.setattr(runs, "_steady", lambda job, used: {"mass_flux": [len(used.backend) / 10]})
     first = permeability(case, tmp_path, drops=[500], backend="cpu")
     stored = json.loads((tmp_path / "runs.json").read_text())
     assert permeability(case, tmp_path, drops=[500], backend="numpy", overwrite=True) == first

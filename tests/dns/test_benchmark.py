@@ -1,6 +1,7 @@
 """What the benchmark counts. Nothing here is timed."""
 
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -32,7 +33,7 @@ def test_the_memory_estimate_is_what_a_run_allocates():
 
 
 def test_the_papers_largest_mesh_takes_under_250_bytes_a_cell(monkeypatch):
-    monkeypatch.setattr("ripstop.dns.meshing.planning._require_memory", lambda *_: None)
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=1e12))
     case = load_case("drop-rect2-1000", ["dns.cells=[800, 200, 200]", "dns.symmetry=false"])
     planned = plan(case, ranks=2)
     assert planned.cells == 32_000_000

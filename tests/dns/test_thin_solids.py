@@ -15,6 +15,7 @@ from ripstop.cli import main
 from ripstop.dns.meshing.defects import defects
 from ripstop.dns.meshing.domain import Domain
 from ripstop.lab.rig import set_up
+from ripstop.lab.rig.grids import grid_factors
 from ripstop.storage import read_result
 
 
@@ -72,7 +73,7 @@ def test_the_rig_warns_of_a_lost_membrane(case_of, caplog):
 def test_quick_grids_must_keep_the_solid(case_of):
     stack = np.zeros((8, 1, 100), bool)
     stack[..., 49:51] = True
-    assert set_up.grid_factors(case_of(stack, "dns.spacing=[2.5um, 2.5um, 5um]"), True) == (2, 1)
+    assert grid_factors(case_of(stack, "dns.spacing=[2.5um, 2.5um, 5um]"), True) == (2, 1)
 
 
 def test_a_run_stores_the_warnings_that_check_gives(case_of, tmp_path, capsys):

@@ -16,7 +16,8 @@ from ripstop.lab import permeability
 from ripstop.lab.calibration_sweep import sweep
 from ripstop.lab.exports import FlowCurve, fluent, openfoam
 from ripstop.lab.porous_jump import fit_jump, jump_flux
-from ripstop.lab.rig import runs, set_up, steady
+from ripstop.lab.rig import run_file, runs, set_up, steady
+from ripstop.lab.rig.held_drop import Hardware
 from ripstop.lab.rig.streams import carrying, mixed_out_pressure, throttled
 
 SLOT = load_case("drop-slot-100")
@@ -27,6 +28,10 @@ def command(*arguments):
     with pytest.raises(SystemExit) as stop:
         main([*map(str, arguments), "--jobs", "1"])
     return stop.value.code
+
+
+def settled(case, guess):
+    return steady.settle(Domain(case), guess, None, Hardware(), lambda *_: None)
 
 
 @pytest.fixture(scope="module")
@@ -76,8 +81,7 @@ def test_the_answer_does_not_depend_on_the_guess(error):
     case = set_up.in_rig(load_case("drop-slot-100", COARSE), 9000.0, 1800.0)
     law = PoreLaw(case.gas, case.fabric)
     right, wrong = (
-        steady.settle(Domain(case), lambda a, b, k=k: k * law.steady_flux(a, 296.5, b))
-        for k in (1, error)
+        settled(case, lambda a, b, k=k: k * law.steady_flux(a, 296.5, b))[0] for k in (1, error)
     )
     assert wrong.converged
     assert wrong.reading.upstream - wrong.reading.downstream == pytest.approx(1800, rel=0.04)
@@ -88,10 +92,9 @@ def test_the_mixed_out_pressure_is_the_one_far_downstream():
     case = set_up.in_rig(load_case("drop-slot-100", COARSE), 9000.0, 1800.0)
     case = case.with_overrides(["flow.length=8 mm"])
     law = PoreLaw(case.gas, case.fabric)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(steady, "TOLERANCE", 1e-4)
-        found = steady.settle(Domain(case), lambda a, b: law.steady_flux(a, 296.5, b))
-    far = np.average(found.flow.pressure[-3], weights=found.grid.widths[1])
+    found, run = settled(case, lambda a, b: law.steady_flux(a, 296.5, b))
+    flow, grid, *_ = run.as_start()
+    far = np.average(flow.pressure[-3], weights=grid.widths[1])
     assert found.reading.downstream == pytest.approx(far, abs=0.01 * 1800)
 
 
@@ -103,7 +106,9 @@ def test_mixing_out_inverts_a_throttle():
 
 
 def test_a_run_that_does_not_settle_is_averaged_and_flagged(monkeypatch, caplog, tmp_path):
-    monkeypatch.setattr(steady, "TOLERANCE", 0.0)
+    monkeypatch.setattr(steady, "ITERATION_TOLERANCE", 0.0)
+    monkeypatch.setattr(steady, "MOST_ITERATIONS", 4)
+    monkeypatch.setattr(steady, "MARCH_TOLERANCE", 0.0)
     monkeypatch.setattr(steady, "MOST_SETTLING_TIMES", 3)
     (point,) = permeability(load_case("drop-slot-100", COARSE), tmp_path, drops=[125]).points
     assert not point.converged
@@ -142,16 +147,16 @@ def test_bad_input_is_refused_before_any_run(options, words, tmp_path, capsys):
 
 def test_calibrate_resumes_and_writes_a_file_that_a_case_can_name(tmp_path):
     """All but two of the runs are taken from the shipped sweep, under today's keys."""
-    shipped = runs.read_runs(files("ripstop.cases") / "calibrations" / "slot.runs.json")
+    shipped = run_file.read_runs(files("ripstop.cases") / "calibrations" / "slot.runs.json")
     stored = {(run.pressure, run.pressure_drop): run for run in shipped.values()}
     jobs, _ = sweep(SLOT, (4, 2))
     earlier = {job.key: stored[job.flow.pressure, job.flow.pressure_drop] for job in jobs}
     missing = {job.key: earlier.pop(job.key) for job in jobs[-2:]}
-    (tmp_path / "runs.json").write_text(runs.RunsFile(runs=earlier).model_dump_json())
+    (tmp_path / "runs.json").write_text(run_file.RunsFile(runs=earlier).model_dump_json())
 
     assert command("calibrate", "drop-slot-100", "--quick", "-o", tmp_path) == 0
     for key, run in missing.items():
-        again = runs.read_runs(tmp_path / "runs.json")[key]
+        again = run_file.read_runs(tmp_path / "runs.json")[key]
         assert again.mass_flux + again.drag == pytest.approx(run.mass_flux + run.drag, rel=5e-3)
     report = json.loads((tmp_path / "calibration.json").read_text())
     assert 0 < report["held_out_error"]["steady"] < 0.05
