@@ -10,6 +10,7 @@ from .display import number, say, show_table
 from .measured import Measured, show_match
 from .options import Backend, CaseSource, Jobs, Output, Overrides, Overwrite
 from .permeability import Quick, show_jump
+from .under_mpirun import from_first_rank
 
 _HEADER = ("Run", "", "Reynolds", "Drop / pressure", "Error", "in")
 
@@ -32,7 +33,8 @@ def calibrate(
 ) -> None:
     """Fit the pore-resistance wall model to DNS runs of a fabric, or to its test sheet."""
     # The case may already name the file that this command is about to write.
-    case = load_for_rig(source, [*(overrides or ()), "homogenized.calibration=default"])
+    uncalibrated = [*(overrides or ()), "homogenized.calibration=default"]
+    case = from_first_rank(lambda: load_for_rig(source, uncalibrated))
     from .. import lab
     from ..lab.calibration import CALIBRATION_FILE
     from .progress import showing_progress

@@ -8,6 +8,7 @@ from ..cases.loading import load_for_rig
 from .display import number, say, show_table
 from .measured import Measured, show_match
 from .options import Backend, CaseSource, Jobs, Output, Overrides, Overwrite
+from .under_mpirun import from_first_rank
 
 if TYPE_CHECKING:
     from ..lab.porous_jump import PorousJump
@@ -40,7 +41,7 @@ def permeability(
     overwrite: Overwrite = False,
 ) -> None:
     """Find a fabric's steady velocity against the pressure drop."""
-    case = load_for_rig(source, overrides or ())
+    case = from_first_rank(lambda: load_for_rig(source, overrides or ()))
     from .. import lab
     from ..lab.steady_points import CFM_PER_SQUARE_FOOT
     from .progress import showing_progress
