@@ -110,6 +110,12 @@ def unit_force(around: Surroundings) -> Values:
     return (*cell.in_gas(*[cell.volume] * len(cell.upper)), 0.0)
 
 
+def net_gains(rate: Values, around: Surroundings) -> Values:
+    """Of mass, and of momentum along x."""
+    cell = GasCell(*around)
+    return cell.in_gas(cell.volume * rate[0], cell.volume * rate[1])
+
+
 def transport_source(rate: Values, around: Surroundings) -> Values:
     """What the cell gains of momentum and energy, less what comes with the mass that it gains."""
     cell = GasCell(*around)

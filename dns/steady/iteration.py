@@ -72,6 +72,8 @@ class Iteration:
             ),
             mass.solve,
         ]
+        self._gains = solver.stepper.spares[1]
+        self._find_gains = bind(correction.net_gains, self._gains, cells, rate=rate, **given)
         found = {"predicted": predicted, "potential": mass.solution, "excess": mass.source}
         self._correct = [
             bind(
@@ -104,6 +106,21 @@ class Iteration:
         self._moved += size
         self.count += 1
         return size
+
+    def imbalances(self) -> tuple[float, float]:
+        """The most mass and x momentum that a stretch along x gained, before the last step.
+
+        Each is per time and per area of the grid's section. Unlike the correction's size, they do
+        not depend on the rough model.
+        """
+        block, grid = self._solver.block, self._solver.problem.grid
+        self._find_gains()
+        gains = np.zeros((2, grid.shape[0] + 1))
+        own = slice(block.box[0].start + 1, block.box[0].stop + 1)
+        gains[:, own] = block.backend.plane_sums(self._gains, whole(block.shape))[:2]
+        area = math.prod(widths.sum() for widths in grid.widths[1:])
+        mass, momentum = np.ptp(block.ranks.summed(gains).cumsum(axis=1), axis=1) / area
+        return float(mass), float(momentum)
 
     def forget(self) -> None:
         """To be called when a boundary has been changed."""

@@ -30,6 +30,7 @@ _PATIENCE = 12  # readings to wait for that
 _READINGS = 3  # the fewest that show a flow to be steady, and those in a settling time
 _ITERATIONS = 4  # from one reading to the next
 _QUIET = 0.01  # the largest correction with which a flow counts as steady
+_IMBALANCES = (0.1, 3e-3)  # likewise of the flux, which sound in the far cells blurs, and the drop
 _WILD = 0.05  # a correction from which no march should go on
 _CREEPING, _FAST_JET = 3, 60  # Reynolds numbers
 _CHEAP_SECONDS = 12.0  # as estimated, so the same on any machine
@@ -89,8 +90,12 @@ def iterate(run: HeldDrop, report: Report) -> tuple[SteadyFlow | None, float]:
         report(done, f"iteration {iteration.count}{_in_words(change)}")
         if log.steer(reading):
             iteration.forget()
-        elif log.is_held(reading) and change < ITERATION_TOLERANCE and correction < _QUIET:
-            return log.result(log.conductances[-1], change, True, reading), correction
+        elif log.is_held(reading) and change < ITERATION_TOLERANCE:
+            # An iteration that is merely stuck gives unchanging readings too
+            mass, momentum = iteration.imbalances()
+            shares = mass / abs(reading.mass_flux), momentum / run.scales.pressure
+            if correction < _QUIET and np.less(shares, _IMBALANCES).all():
+                return log.result(log.conductances[-1], change, True, reading), correction
     return None, correction
 
 

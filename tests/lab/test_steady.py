@@ -133,6 +133,22 @@ def test_an_iteration_that_breaks_down_gives_way_to_marching(monkeypatch):
     assert found.mass_flux == pytest.approx(right.mass_flux, rel=5e-3)
 
 
+def test_an_iteration_that_is_stuck_is_not_taken_for_steady(monkeypatch):
+    step = Iteration.step
+
+    def stuck(iteration):
+        state = vars(iteration)["_solver"].fields.state.array()
+        before = state.copy()
+        size = step(iteration)
+        if iteration.count > 2:
+            state[...] = before
+        return min(size, 1e-3)
+
+    monkeypatch.setattr(Iteration, "step", stuck)
+    monkeypatch.setattr(HeldDrop, "miss", lambda *_: 0.0)
+    assert steady.iterate(held(*in_rig(*SLOT, reynolds=20, share=0.05)), quietly)[0] is None
+
+
 def test_the_grid_error_covers_the_way_to_a_much_finer_grid():
     case = load_case("drop-slot-100", ["dns.spacing=[10um, 5um, 5um]"])
     finer = case.with_overrides(["dns.refinement=4"])
