@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ..cases import InputError
+from ..processes import launch
 from .display import say, show_table
 
 
@@ -24,6 +25,8 @@ def bench(
     """Measure the speed of the DNS on this machine. Takes a few minutes."""
     if steady and peer:
         raise InputError("--peer times steps in time, so it does not go with --steady")
+    if steady and launch.size() > 1:
+        raise InputError("--steady times one process; start it without mpirun")
     from ..dns.benchmark import benchmark as of_steps
     from ..lab.benchmark import benchmark as of_steady_points
 

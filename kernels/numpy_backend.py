@@ -54,7 +54,7 @@ def _evaluate(function: Kernel, box: Box, arguments: Arguments) -> Array:
         margins.append(item.ghosts if isinstance(item, Field | Line) else 0)
 
     map_leaves(note_ghosts, arguments)
-    margin = max(margins)
+    margin = max(margins) + min(0, *(cells.start for cells in box))  # a box may hold ghosts
     wide = tuple(range(r.start - margin, r.stop + margin) for r in box)
 
     def convert(item: Any) -> Any:

@@ -57,7 +57,8 @@ def grid_error(case: Case, factors: Sequence[int], values: Sequence[float]) -> f
     """About how far `on_own_grid` is from the value on an endlessly fine grid, as a share.
 
     It is Richardson's estimate at first order, from the last two grids. If a third shows that
-    they agree only by chance, its larger change counts instead.
+    they agree only by chance, its larger change counts instead. An extrapolation may be wrong by
+    its whole step, which is added.
     """
     spacings, own = [_spacing(case, n) for n in factors], _spacing(case, 1)
     errors = [
@@ -65,7 +66,8 @@ def grid_error(case: Case, factors: Sequence[int], values: Sequence[float]) -> f
         for n, weight in zip(reversed(range(len(values) - 1)), (1.0, 0.5), strict=False)
         if spacings[n] > spacings[n + 1]
     ]
-    return max(errors, default=None)
+    step = abs(on_own_grid(case, factors, values) / values[-1] - 1) if errors else 0.0
+    return max(errors) + step if errors else None
 
 
 def of_grid_errors(runs: Sequence[Run]) -> Iterator[str]:

@@ -11,7 +11,7 @@ import numpy as np
 import psutil
 
 from ... import __version__
-from ...cases import Case
+from ...cases import Case, InputError
 from ...cases.flow import PressureDrop
 from ...dns.parallel.ranks import Ranks, world
 from ...homogenized.closures.pore_law import PoreLaw
@@ -64,6 +64,8 @@ def carry_out(
 ) -> list[Run]:
     """One run for each job. Those that the folder already holds are not repeated."""
     ranks = world()
+    if len(set(ranks.gathered(tuple(job.key for job in jobs)))) > 1:
+        raise InputError("under MPI the ranks share each run, so all need the same case and drops")
     done = ranks.on_first(lambda: read_runs(folder / RUNS_FILE) if folder else {})
     unique = {job.key: job for job in jobs if job.key not in done}
     weights = {key: job.seconds for key, job in unique.items()}

@@ -29,9 +29,14 @@ _CALM = 0.02  # the change in conductance below which a reading can be steered b
 _PATIENCE = 12  # readings to wait for that
 _READINGS = 3  # the fewest that show a flow to be steady, and those in a settling time
 _ITERATIONS = 4  # from one reading to the next
-_QUIET = 0.01  # the largest correction with which a flow counts as steady
-_IMBALANCES = (0.1, 3e-3)  # likewise of the flux, which sound in the far cells blurs, and the drop
-_WILD = 0.05  # a correction from which no march should go on
+_FEW_ITERATIONS = 32
+_QUIET, _RESTLESS, _WILD = 3e-4, 0.01, 0.05
+"""Corrections: the most of a steady flow after a few iterations, and after many; and the most from
+which a march should go on."""
+
+_IMBALANCES = (0.1, 3e-3)
+"""The most of a steady flow: of the flux, which sound in the far cells blurs, and of the drop."""
+
 _CREEPING, _FAST_JET = 3, 60  # Reynolds numbers
 _CHEAP_SECONDS = 12.0  # as estimated, so the same on any machine
 _SAME_FLOW = 5e-3
@@ -90,13 +95,22 @@ def iterate(run: HeldDrop, report: Report) -> tuple[SteadyFlow | None, float]:
         report(done, f"iteration {iteration.count}{_in_words(change)}")
         if log.steer(reading):
             iteration.forget()
-        elif log.is_held(reading) and change < ITERATION_TOLERANCE:
-            # An iteration that is merely stuck gives unchanging readings too
-            mass, momentum = iteration.imbalances()
-            shares = mass / abs(reading.mass_flux), momentum / run.scales.pressure
-            if correction < _QUIET and np.less(shares, _IMBALANCES).all():
-                return log.result(log.conductances[-1], change, True, reading), correction
+            continue
+        is_level = log.is_held(reading) and change < ITERATION_TOLERANCE
+        if is_level and _is_at_rest(iteration, correction, reading, run):
+            return log.result(log.conductances[-1], change, True, reading), correction
     return None, correction
+
+
+def _is_at_rest(iteration: Iteration, correction: float, reading: Reading, run: HeldDrop) -> bool:
+    """An iteration that has stalled gives level readings too.
+
+    A fast jet's correction never dies away. More of it may remain as the readings span more.
+    """
+    quiet = min(_QUIET * max(iteration.count / _FEW_ITERATIONS, 1) ** 3, _RESTLESS)
+    mass, momentum = iteration.imbalances()
+    shares = mass / abs(reading.mass_flux), momentum / run.scales.pressure
+    return correction < quiet and bool(np.less(shares, _IMBALANCES).all())
 
 
 def march(run: HeldDrop, report: Report) -> SteadyFlow:
@@ -118,7 +132,7 @@ class _Log:
 
     def __init__(self, run: HeldDrop, largest_miss: float, calm_readings: int) -> None:
         self._run, self._largest_miss, self._calm_readings = run, largest_miss, calm_readings
-        self._since_steering = 0
+        self._since_steering, self._steered_by = 0, math.inf
         self.conductances: list[float] = []
 
     def add(self, reading: Reading, window: int) -> float:
@@ -139,7 +153,13 @@ class _Log:
         is_calm = _spread(self.conductances[-self._calm_readings :]) < _CALM
         if not is_calm and self._since_steering < _PATIENCE:
             return False
-        self._run.steer(reading, self.conductances[-1])
+        before, self._steered_by = self._steered_by, self.conductances[-1]
+        if _spread([before, self._steered_by]) < ITERATION_TOLERANCE:
+            # Steering no longer changes the answer, as when the pore is choked
+            self._largest_miss = _LARGEST_MISS
+            if self.is_held(reading):
+                return False
+        self._run.steer(reading, self._steered_by)
         self._since_steering = 0
         return True
 

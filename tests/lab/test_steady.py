@@ -96,6 +96,22 @@ def test_a_scan_of_slanted_gaps_gives_poiseuille_flow(case_of):
     assert resistances[1] - resistances[0] == pytest.approx(exact, rel=0.02)
 
 
+def test_a_stall_on_a_rough_grid_is_passed():
+    case = load_case("drop-slot-100", ["dns.spacing=[40um, 20um, 20um]"])
+    job = Job("steady", set_up.in_rig(case, 4863.2, 194.5), ())
+    run = held(Domain(job.case), theory_guess(job))
+    found, _ = steady.iterate(run, quietly)
+    run.average(2 * run.settling_time)
+    later = run.conductance(run.average(run.settling_time)) * run.expected
+    assert found.mass_flux == pytest.approx(later, rel=2e-3)
+
+
+def test_numpy_gives_the_same_point():
+    case = load_case(SLOT[0], SLOT[1:])
+    ours, expected = (permeability(case, drops=[10], backend=name) for name in ("numpy", "cpu"))
+    assert ours.points == expected.points
+
+
 def test_threads_do_not_change_a_bit():
     domain, guess = in_rig(*WEAVE, reynolds=10, share=0.04)
     one, two = (steady.iterate(held(domain, guess, threads), quietly)[0] for threads in (1, 2))
