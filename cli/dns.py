@@ -55,7 +55,7 @@ def dns(
     """Resolve the flow in the pore. Start it with mpirun to use several ranks."""
     case = under_mpirun.from_first_rank(lambda: load_case(source, overrides or ()))
     from ..dns import Progress, run
-    from ..dns.run.stopping import Interrupted
+    from ..storage.stopping import Interrupted
     from .progress import showing_progress
     from .summary import show_summary
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..cases import Case, InputError
-from ..dns.parallel.ranks import world
+from ..processes.ranks import world
 from ..storage.folder import claim_folder, prepare_folder, refuse_to_replace
 
 _FORMAT_VERSION = 1

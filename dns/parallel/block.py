@@ -6,9 +6,9 @@ import copy
 from collections.abc import Sequence
 
 from ...kernels import Backend, Box, Field, box_shape
+from ...processes.ranks import Ranks
 from ..numerics.solid_stencils import GHOSTS
 from .decomposition import Decomposition, choose_blocks
-from .ranks import Ranks
 
 
 class Block:

@@ -12,19 +12,19 @@ from functools import partial
 from pathlib import Path
 
 from ...cases import Case, InputError, RunError
+from ...processes.ranks import Ranks, world
 from ...storage import Result
 from ...storage.checkpoint_file import Checkpoint
 from ...storage.folder import claim_folder
+from ...storage.stopping import Interrupted, Request, Watch
 from ..meshing.case_problem import case_solver
 from ..meshing.defects import all_warnings, defects
 from ..meshing.domain import Domain
 from ..meshing.planning import Plan, plan_domain, refuse_endless
-from ..parallel.ranks import Ranks, world
 from ..solver.solver import Solver
 from .checkpoints import Record, restore
 from .output import Folder, Output
 from .resume_rules import find_checkpoint, on_saved_grid
-from .stopping import Interrupted, Request, Watch
 from .time_loop import Progress, TimeLoop
 
 _log = logging.getLogger("ripstop")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ...cases.rarefaction import KNUDSEN_LIMITS, thin_gas_warning, typical_error
 from ...storage import Result
 from ...storage.result import Summary
+from ...storage.stopping import Request, Watch
 from ...storage.summary import common_summary
 from ..meshing.domain import Domain
 from ..meshing.planning import Plan
@@ -19,7 +20,6 @@ from ..solver.step_size import Rates
 from .checkpoints import Record
 from .output import Output
 from .probes import Probes
-from .stopping import Request, Watch
 
 _STEPS_PER_SAMPLE = 16
 

@@ -17,11 +17,11 @@ from ...cases.messages import explain
 from ...cases.settings import DnsSettings
 from ...kernels import Array, Backend, BackendError, Box, select_backend, shift, whole
 from ...processes.pool import worker_number
+from ...processes.ranks import Ranks, world
 from ..numerics.cut_cells import CutCell
 from ..numerics.solid_stencils import GHOSTS
 from ..parallel.block import Block
 from ..parallel.halo import Halo
-from ..parallel.ranks import Ranks, world
 from .fields import Fields
 from .plane_sums import PlaneSums
 from .problem import Problem

@@ -5,8 +5,8 @@ import math
 from ...cases import Case
 from ...dns.meshing.domain import Domain
 from ...dns.meshing.planning import block_memory, marching_cost, require_memory
-from ...dns.parallel.ranks import Ranks
 from ...dns.steady.iteration import doubles_per_cell
+from ...processes.ranks import Ranks
 
 _SECONDS_PER_STEADY_CELL = {False: 45e-6, True: 75e-6}
 """On one core, by whether the solid cuts cells: the set-up, all iterations and coarser grids."""

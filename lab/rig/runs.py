@@ -13,11 +13,11 @@ import psutil
 from ... import __version__
 from ...cases import Case, InputError
 from ...cases.flow import PressureDrop
-from ...dns.parallel.ranks import Ranks, world
 from ...homogenized.closures.pore_law import PoreLaw
 from ...kernels import Array
 from ...kernels.selection import backend_for_workers
 from ...processes.pool import as_they_finish, tell
+from ...processes.ranks import Ranks, world
 from ...storage.provenance import source_commit
 from . import cost
 from .grids import coarsened, grid_error, on_own_grid

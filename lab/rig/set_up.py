@@ -8,7 +8,7 @@ from ...cases.settings import DnsSettings, HomogenizedSettings
 from ...dns.meshing.case_problem import case_problem
 from ...dns.meshing.defects import all_warnings, defects
 from ...dns.meshing.domain import Domain
-from ...dns.parallel.ranks import world
+from ...processes.ranks import world
 from . import cost
 
 _GROWTH = 1.4

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from ripstop.dns.parallel.block import Block
-from ripstop.dns.parallel.ranks import Ranks
 from ripstop.dns.steady.coarsening import Row, coarser_grids
 from ripstop.dns.steady.multigrid import Multigrid
 from ripstop.kernels import Spans, select_backend, whole
+from ripstop.processes.ranks import Ranks
 
 
 class Channel:

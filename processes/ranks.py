@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...cases import InputError, RunError
-from ...kernels import Array
-from ...processes.cores import fair_share, usable_cores
-from ...processes.launch import communicator
+from ..cases import InputError, RunError
+from ..cases.arrays import Array
+from .cores import fair_share, usable_cores
 from .failures import failing_together
+from .launch import communicator
 
 _T = TypeVar("_T")
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ...cases import InputError, RunError
-from ...processes.launch import abort
+from ..cases import InputError, RunError
+from .launch import abort
 
 _SECONDS_FOR_ALL_TO_FAIL = 3.0
 _SECONDS_FOR_A_MESSAGE = 0.5

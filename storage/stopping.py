@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
 
-from ...storage import Result
-from ...storage.claim import taken_over
+from .claim import taken_over
+from .result import Result
 
 _SECONDS_BETWEEN_LOOKS = 1.0
 
