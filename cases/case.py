@@ -10,10 +10,11 @@ import tomli_w
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from .calibration_file import Calibration
+from .canopy import Canopy
 from .doubts import doubts
 from .errors import InputError
 from .fabric import Fabric
-from .flow import Flow, PressureDrop, Shock
+from .flow import Flow, PressureDrop, Shock, Stream
 from .gas import Gas, GasState
 from .messages import explain, explain_unknown
 from .overrides import apply_overrides, idle_removals, superseded_sizes
@@ -28,7 +29,10 @@ class Case(Table):
     title: str = Field(default="", description="Shown in figures and reports")
     gas: Gas
     fabric: Fabric
-    flow: Shock | PressureDrop = Field(discriminator="kind", description="What drives the gas")
+    flow: Shock | PressureDrop | Stream = Field(
+        discriminator="kind", description="What drives the gas"
+    )
+    canopy: Canopy | None = None
     dns: DnsSettings = DnsSettings()
     homogenized: HomogenizedSettings = HomogenizedSettings()
 
@@ -62,13 +66,29 @@ class Case(Table):
     @classmethod
     def _lengthen_if_unused(cls, flow: Flow, info: ValidationInfo) -> Flow:
         fabric = info.data.get("fabric")
+        if isinstance(flow, Stream):
+            return flow
         if fabric and (info.context or {}).get("any_length") and flow.length < 2 * fabric.station:
             return flow.model_copy(update={"length": 4 * fabric.station})
         return flow
 
     @model_validator(mode="after")
-    def _tables_agree(self) -> Self:
+    def _canopy_has_its_keys(self) -> Self:
+        if self.canopy is None and isinstance(self.flow, Stream):
+            raise ValueError('canopy: missing; flow.kind = "stream" needs a [canopy] to flow round')
+        for key in ("spacing", "mesh"):
+            if self.canopy is None and getattr(self.homogenized, key) is not None:
+                raise ValueError(
+                    f"homogenized.{key}: has no effect without a [canopy]; the one-dimensional "
+                    "grid takes homogenized.points"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _fabric_fits(self) -> Self:
         fabric, flow = self.fabric, self.flow
+        if self.canopy is not None:
+            return self
         if flow.length < 2 * fabric.period:
             raise ValueError(
                 f"flow.length: {flow.length:g} m is under twice fabric.period ({fabric.period:g} "
@@ -85,6 +105,11 @@ class Case(Table):
                 f"({2 * fabric.station:g} m), but pressures are measured half a period from each "
                 "face of so thick a fabric"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _flow_can_run(self) -> Self:
+        flow = self.flow
         if self.dns.snapshots and self.dns.snapshots[-1] > flow.end_time:
             raise ValueError(
                 f"dns.snapshots: {self.dns.snapshots[-1]:g} s is after flow.end_time "

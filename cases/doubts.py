@@ -78,6 +78,8 @@ def _unusual_ratios(case: Case) -> Iterator[str]:
             f"fabric.thickness: {thickness:g} m is {thickness / period:.2g} times fabric.period. "
             f"{ask} m"
         )
+    if case.canopy is not None:
+        return  # Its sizes are judged once its surface has been read
     if flow.length > _LONGEST * period:
         yield f"flow.length: {flow.length:g} m is {flow.length / period:,.0f} periods. {ask} m"
     if (spacing := max(case.dns.spacing or [0.0])) > max(period, thickness):

@@ -1,4 +1,4 @@
-"""What drives the gas: two uniform states that meet at a plane when the run starts."""
+"""What drives the gas: a stream, or two uniform states that meet at a plane at the start."""
 
 import math
 from typing import Literal, Self
@@ -7,7 +7,7 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from .gas import Gas, GasState
 from .table import Table
-from .units import Density, Length, Pressure, Speed, Temperature, Time
+from .units import Density, Length, Number, Pressure, Speed, Temperature, Time
 
 
 class Flow(Table):
@@ -89,3 +89,25 @@ class PressureDrop(Flow):
                 f"not {self.pressure_drop:g} Pa"
             )
         return self
+
+
+class Stream(Flow):
+    """A uniform stream along x, in which the canopy appears when the run starts."""
+
+    kind: Literal["stream"] = "stream"
+    length: Length = Field(
+        default=0.0, ge=0, description="Length of the domain, m; 0 leaves it to the canopy's size"
+    )
+    mach: Number = Field(gt=0, le=20, description="Mach number of the stream")
+    pressure: Pressure = Field(gt=0, description="Its static pressure, Pa")
+    temperature: Temperature = Field(gt=0, description="Its static temperature, K")
+
+    @property
+    def jump_position(self) -> float:
+        return 0.0
+
+    def states(self, gas: Gas) -> tuple[GasState, GasState]:
+        warmth = gas.gas_constant * self.temperature
+        speed = self.mach * math.sqrt(gas.gamma * warmth)
+        stream = GasState(self.pressure / warmth, speed, self.pressure)
+        return stream, stream

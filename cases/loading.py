@@ -15,6 +15,12 @@ from .table import dotted_entries
 from .text import UNKNOWN_CHARACTER, read_toml_text
 
 MAX_FILE_BYTES = 1_000_000
+_FILE_KEYS = (
+    (("fabric", "pore"), "file"),
+    (("canopy",), "file"),
+    (("homogenized",), "calibration"),
+    (("homogenized",), "mesh"),
+)
 
 
 def load_case(source: str | Path, overrides: Sequence[str] = ()) -> Case:
@@ -37,17 +43,19 @@ def _tables(source: str | Path, overrides: Sequence[str]) -> dict[str, Any]:
         hint = f"did you mean {near[0]}?" if near else "`ripstop cases` lists them"
         raise InputError(f"{name!r} is neither a file nor a shipped case; {hint}")
     tables = _read_tables(Path(source))
-    if isinstance(file := (pore := _pore(tables)).get("file"), str):
-        pore["file"] = file if file.startswith("~") else str(Path(source).parent / file)
-        pore.pop("survey", None)  # The file may have changed since the case was printed
-    _place_calibration(tables.get("homogenized"), Path(source).parent)
+    for table, key in _FILE_KEYS:
+        _place(tables, table, key, Path(source).parent)
+    if isinstance(_pore(tables).get("file"), str):
+        _pore(tables).pop("survey", None)  # The file may have changed since the case was printed
     return tables
 
 
-def _place_calibration(settings: object, folder: Path) -> None:
-    if isinstance(settings, dict) and isinstance(file := settings.get("calibration"), str):
-        is_placed = file == THEORY or file.startswith("~")
-        settings["calibration"] = file if is_placed else str(folder / file)
+def _place(tables: Any, path: tuple[str, ...], key: str, folder: Path) -> None:
+    for name in path:
+        tables = tables.get(name) if isinstance(tables, dict) else None
+    if isinstance(tables, dict) and isinstance(file := tables.get(key), str):
+        is_placed = (key, file) == ("calibration", THEORY) or file.startswith("~")
+        tables[key] = file if is_placed else str(folder / file)
 
 
 def _pore(tables: dict[str, Any]) -> dict[str, Any]:

@@ -63,8 +63,11 @@ def tables_in(field: FieldInfo) -> dict[Any, Model]:
     """The tables that a key may hold, by the tag that selects each (None if there is no choice)."""
     if isinstance(tag := field.discriminator, str):
         return {model.model_fields[tag].default: model for model in get_args(field.annotation)}
-    model = field.annotation
-    return {None: model} if isinstance(model, type) and issubclass(model, BaseModel) else {}
+    choices = get_args(field.annotation) if field.description is None else ()  # an optional table
+    for model in (field.annotation, *choices):
+        if isinstance(model, type) and issubclass(model, BaseModel):
+            return {None: model}
+    return {}
 
 
 def _locate(location: tuple[int | str, ...], root: Model) -> tuple[str, Model]:

@@ -56,6 +56,12 @@ def _contradicted(tables: dict[str, Any], key: str, value: object) -> list[str]:
             return [f"gas.{name}" for name in PRESETS["air"]]
         case "homogenized.calibration":
             return ["homogenized.closure"]
+        case "homogenized.mesh":
+            return ["homogenized.spacing"]
+        case "homogenized.spacing":
+            return ["homogenized.mesh", "homogenized.mesh_unit"]
+        case "canopy.lines" | "canopy.file" | "canopy.shape":
+            return [] if key.partition(".")[2] in _holder(tables, key) else ["canopy"]
         case "dns.cells":
             return ["dns.grid"]
         case "dns.spacing":

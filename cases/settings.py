@@ -11,6 +11,7 @@ from pydantic import (
 )
 
 from .calibration_file import Calibration, resolve
+from .shapes import File, LengthUnit
 from .table import Table
 from .units import Count, Length, Number, Time
 
@@ -110,9 +111,18 @@ class DnsSettings(Table):
 
 
 class HomogenizedSettings(Table):
-    """The grid and the wall model of the one-dimensional run."""
+    """The grid and the wall model of a run with a homogenized wall."""
 
-    points: Count = Field(default=400, ge=8, le=1_000_000, description="Grid points")
+    points: Count = Field(default=400, ge=8, le=1_000_000, description="Grid points in 1D")
+    spacing: PositiveLength | None = Field(
+        default=None, description="Of the mesh that is made, at the canopy, m"
+    )
+    mesh: File | None = Field(
+        default=None, description="Your own triangles or tetrahedra, relative to the case file"
+    )
+    mesh_unit: LengthUnit | None = Field(
+        default=None, description="Of that file's coordinates; metres if left out"
+    )
     closure: Literal["flux-body-force", "pore-resistance"] = Field(
         default="flux-body-force",
         description="Wall model; a calibration or a rarefied wall picks the second",
@@ -134,6 +144,14 @@ class HomogenizedSettings(Table):
         if isinstance(table, dict) and table.get("calibration") is not None:
             return {"closure": "pore-resistance"} | table
         return table
+
+    @model_validator(mode="after")
+    def _has_one_mesh(self) -> Self:
+        if self.mesh is not None and self.spacing is not None:
+            raise ValueError("spacing: has no effect with homogenized.mesh; leave one of them out")
+        if self.mesh is None and self.mesh_unit is not None:
+            raise ValueError("mesh_unit: has no effect without homogenized.mesh")
+        return self
 
 
 GRADING = ("growth", "max_spacing", "edge_refinement", "wake_length")

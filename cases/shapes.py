@@ -31,11 +31,11 @@ def _per_metre(value: object) -> object:
 
 
 def _unit_of_length(unit: str) -> str:
-    _metres(unit)
+    metres(unit)
     return unit
 
 
-def _metres(unit: str) -> float:
+def metres(unit: str) -> float:
     try:
         if (length := LENGTH.to_si(re.sub(r"^(?=[^\d.])", "1 ", unit.strip()))) > 0:
             return length
@@ -88,6 +88,7 @@ Size = Annotated[Count, Field(gt=0)]
 RawType = Literal[
     "uint8", "int8", "uint16", "int16", "uint32", "int32", "float16", "float32", "float64"
 ]
+LengthUnit = Annotated[str, AfterValidator(_unit_of_length)]
 File = Annotated[
     str,
     BeforeValidator(lambda file: str(file) if isinstance(file, Path) else file),
@@ -192,9 +193,7 @@ class Stl(FromFile):
     """A closed surface of triangles."""
 
     shape: Literal["stl"] = "stl"
-    unit: Annotated[str, AfterValidator(_unit_of_length)] = Field(
-        description='Of the file\'s coordinates, such as "mm"'
-    )
+    unit: LengthUnit = Field(description='Of the file\'s coordinates, such as "mm"')
     flow_axis: Literal["x", "y", "z"] = Field(
         default="x", description="The file's axis along which the gas flows"
     )
@@ -207,4 +206,4 @@ class Stl(FromFile):
 
     @property
     def metres_per_unit(self) -> float:
-        return _metres(self.unit)
+        return metres(self.unit)

@@ -1,7 +1,10 @@
 """The figures that both solvers report, defined once."""
 
+import numpy as np
+
 from ..cases import Case
-from .result import Summary
+from ..cases.arrays import Array
+from .result import Arrays, Summary
 
 
 def common_summary(
@@ -32,3 +35,34 @@ def common_summary(
         "permeability_velocity": float(mass_flux) / upstream.density,
         "drag": float(drag),
     }
+
+
+def canopy_summary(
+    case: Case, history: Arrays, *, steps: int, cells: int, porosity: float, area: float
+) -> Summary:
+    """`history` has `force` along x and `mass_flow` through the cloth; `area` is the projected one.
+
+    The flow round a canopy seldom stands still, so the coefficients are means over the last
+    quarter of the run, and `drag_scatter` is half of the drag's range there, over its mean.
+    """
+    stream, time = case.initial_states()[0], history["time"]
+    late = time >= time[time <= 0.75 * time[-1]][-1]
+    force, flow = (_mean(time[late], history[key][late]) for key in ("force", "mass_flow"))
+    carried = area * stream.density * stream.velocity
+    return {
+        "time": float(time[-1]),
+        "steps": int(steps),
+        "cells": int(cells),
+        "porosity": float(porosity),
+        "projected_area": float(area),
+        "force": float(history["force"][-1]),
+        "drag": float(history["force"][-1]) / area if area else None,
+        "mass_flux": float(history["mass_flow"][-1]) / area if area else None,
+        "drag_coefficient": force / (0.5 * carried * stream.velocity) if carried else None,
+        "through_flow": flow / carried if carried else None,
+        "drag_scatter": float(np.ptp(history["force"][late])) / abs(2 * force) if force else None,
+    }
+
+
+def _mean(time: Array, values: Array) -> float:
+    return float(np.trapezoid(values, time) / np.ptp(time) if len(time) > 1 else values[0])

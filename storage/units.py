@@ -3,13 +3,16 @@
 _NAMES_BY_UNIT = {
     "1": (
         *("cells", "fluid_fraction", "knudsen", "mach", "porosity", "reynolds", "solid", "steps"),
-        *("ranks", "threads"),
+        *("drag_coefficient", "drag_scatter", "ranks", "threads", "through_flow"),
     ),
     "K": ("temperature",),
+    "N": ("force",),
     "Pa": ("drag", "pressure"),
     "kg/(m^2 s)": ("mass_flux",),
     "kg/m^3": ("density",),
+    "kg/s": ("mass_flow",),
     "m": ("width", "x", "y", "z"),
+    "m^2": ("area", "projected_area"),
     "m/s": ("permeability_velocity", "velocity"),
     "ns": ("ns_per_cell_stage",),
     "s": ("time", "wall_time"),

@@ -21,7 +21,9 @@ def physical_differences(first: Result, second: Result) -> list[str]:
 
 
 def _physics(run: Result) -> dict[str, Any]:
-    settings = dict(dotted_entries(run.case.model_dump(include={"gas", "fabric", "flow"})))
+    settings = dict(
+        dotted_entries(run.case.model_dump(include={"gas", "fabric", "flow", "canopy"}))
+    )
     del settings["flow.end_time"]  # a run may stop short of it
     override = run.case.homogenized.porosity if run.solver == "homogenized" else None
     porosity = run.case.fabric.porosity if override is None else override

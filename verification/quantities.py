@@ -22,5 +22,7 @@ SCALARS = {
     "darcy_k": Quantity("Darcy K", "s/m"),
     "permeability_velocity": Quantity("Permeability velocity", "m/s"),
     "drag": Quantity("Drag per area", "Pa"),
+    "drag_coefficient": Quantity("Drag coefficient", ""),
+    "through_flow": Quantity("Through-flow", ""),
     "reynolds": Quantity("Jet Reynolds number", ""),
 }

@@ -14,7 +14,7 @@ from .solid import Solid, Survey
 
 def survey_file(shape: Image | Stl) -> Survey:
     """From the file as it is now."""
-    with _naming("pore.file", shape):
+    with naming("pore.file", shape.file):
         survey = _make(shape).survey()
     for warning in survey.warnings or ():
         logging.getLogger("ripstop").warning("%s", warning)
@@ -31,7 +31,7 @@ def load_solid(shape: Weave | Image | Stl) -> Solid:
     """The very solid that was surveyed."""
     if isinstance(shape, Weave):
         return _make(shape)
-    with _naming("fabric.pore.file", shape):
+    with naming("fabric.pore.file", shape.file):
         solid = _make(shape)
         if shape.survey and solid.checksum != shape.survey.checksum:
             raise InputError("has changed since this case was read")
@@ -56,10 +56,11 @@ def _make(shape: Weave | Image | Stl) -> Solid:
 
 
 @contextmanager
-def _naming(key: str, shape: Image | Stl) -> Iterator[None]:
+def naming(key: str, file: str) -> Iterator[None]:
+    """Puts the key and the file before what went wrong with it."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{key}: {shape.file} {error}") from None
+        raise InputError(f"{key}: {file} {error}") from None
     except OSError as error:
-        raise InputError(f"{key}: {shape.file} cannot be read: {error.strerror}") from None
+        raise InputError(f"{key}: {file} cannot be read: {error.strerror}") from None

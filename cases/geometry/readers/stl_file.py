@@ -1,4 +1,4 @@
-"""Reads the triangles of a closed surface from an STL file."""
+"""Reads the triangles of an STL file, and checks that a solid's surface is closed."""
 
 import io
 import re
@@ -39,10 +39,16 @@ class Surface(NamedTuple):
     """The number of each corner's vertex, indexed [triangle, corner]."""
 
 
-def read_stl(path: Path) -> Surface:
+def read_triangles(path: Path) -> Array:
+    """Of any surface, indexed [triangle, corner, axis]."""
     corners = _corners(path)
     if not len(corners) or not np.isfinite(corners).all():
         raise InputError("holds no triangles, or some that are not finite")
+    return corners.reshape(-1, 3, 3)
+
+
+def read_stl(path: Path) -> Surface:
+    corners = read_triangles(path).reshape(-1, 3)
     lowest, extent = corners.min(axis=0), np.ptp(corners, axis=0)
     if not extent.all():
         raise InputError("is an open surface: it is flat, and encloses no volume")
