@@ -7,6 +7,7 @@ from .arrays import Array, Box, Field, Line, Scalars, View, along, box_shape, ro
 from .backend import Backend, BackendError, Launch, Mailbox
 from .box_sums import Spans
 from .elementary import power
+from .indexed.records import Links, Lists, Records, Signs, Through
 from .program import seldom
 from .selection import BACKENDS, host_backend, select_backend
 from .values import (
@@ -20,6 +21,7 @@ from .values import (
     shift,
     shortcut,
     sqrt,
+    total,
     where,
 )
 
@@ -32,9 +34,14 @@ __all__ = [
     "Field",
     "Launch",
     "Line",
+    "Links",
+    "Lists",
     "Mailbox",
+    "Records",
     "Scalars",
+    "Signs",
     "Spans",
+    "Through",
     "Value",
     "Values",
     "View",
@@ -53,6 +60,7 @@ __all__ = [
     "shift",
     "shortcut",
     "sqrt",
+    "total",
     "where",
     "whole",
 ]

@@ -10,6 +10,7 @@ import numpy as np
 
 from .arrays import OVERRUN, Array, Box, Field, Line, Scalars, View, aligned_zeros
 from .box_sums import Spans
+from .indexed.records import Records
 from .program import Kernel
 from .values import Values
 
@@ -64,6 +65,10 @@ class Backend(ABC):
         self, target: View, source: View, spans: Sequence[Spans], *, add: bool = False
     ) -> Launch:
         """Bind: each cell of `target` takes, or with `add` gains, a sum of `source` over a box."""
+
+    @abstractmethod
+    def for_each(self, function: Kernel, outputs: Sequence[Records], **arguments: Any) -> Launch:
+        """Bind `function` to run on each item of `outputs`, which its values fill in turn."""
 
     def at_one_point(self, function: Kernel, out: Array, *arguments: Any) -> Launch:
         """Bind `out[:] = function(*arguments)`, from numbers to numbers. Only on the host."""

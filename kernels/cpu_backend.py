@@ -14,10 +14,16 @@ from .backend import Backend, Launch
 from .box_sums import C_SOURCE, Spans, bounds, sizes
 from .c_source import TILE, pointwise_source, stencil_source
 from .compiler import Compiler, load_kernel, prepare_kernel
+from .indexed.layout import Layout
+from .indexed.records import Indexed, Records
+from .indexed.source import c_source
 from .program import Arguments, Binding, Kernel, trace, trace_pointwise
 
 _CELLS_PER_THREAD = 2000
 """Below this, waking a thread costs more than it saves."""
+
+_LINES_PER_THREAD = 300_000
+"""Likewise for a kernel over items, in lines of its code times items."""
 
 _HUGE_PAGE = 2**18
 """In doubles. NumPy asks for them from two up; on one, scratch cannot evict itself from L2."""
@@ -67,6 +73,16 @@ class CpuBackend(Backend):
         threads = max(self._threads_for(view.shape) for view in (target, source))
         words = [threads, *map(_address, arrays), *sizes(target, source, spans, add)]
         return self._launcher(C_SOURCE, words, Binding({}), arrays)
+
+    def for_each(self, function: Kernel, outputs: Sequence[Records], **arguments: Any) -> Launch:
+        layout = Layout(function, outputs, arguments)
+        text = c_source(layout.program, layout.shape)
+        threads = min(self.threads, layout.count * text.count("\n") // _LINES_PER_THREAD)
+        words = [layout.count, max(threads, 1)]
+        for records in layout.records:
+            words += [_address(records.storage, records.start), records.pitch]
+        words += map(_address, layout.indices)
+        return self._launcher(text, words, layout.binding, layout, seldom=layout.program.seldom)
 
     def _bind(
         self, function: Kernel, out: Field | None, box: Box, arguments: Arguments
@@ -170,7 +186,7 @@ def _address(storage: Array, start: int = 0) -> int:
     return storage.ctypes.data + start * storage.itemsize
 
 
-def _origin(array: Field | Line | View) -> int:
-    if isinstance(array, View):
+def _origin(array: Field | Line | View | Indexed) -> int:
+    if not isinstance(array, Field | Line):
         raise TypeError("a stencil kernel takes whole fields, not views")
     return _address(array.storage, array.origin if isinstance(array, Field) else array.ghosts)

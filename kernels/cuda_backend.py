@@ -13,6 +13,9 @@ from .box_sums import CUDA_NAME, Spans, bounds, cuda_text, sizes
 from .cuda_device import Device
 from .cuda_mailbox import chosen_mailbox
 from .cuda_source import THREADS, CudaSource, cuda_source
+from .indexed import source as indexed
+from .indexed.layout import Layout
+from .indexed.records import Indexed, Records
 from .program import Arguments, Binding, Kernel, Program, trace, trace_pointwise
 from .values import Source
 
@@ -55,6 +58,16 @@ class CudaBackend(Backend):
         arrays = (target.storage, source.storage, self.to_device(bounds(spans)))
         words = (*arrays, *sizes(target, source, spans, add))
         return lambda: kernel((_blocks(target.shape),), (THREADS,), words)
+
+    def for_each(self, function: Kernel, outputs: Sequence[Records], **arguments: Any) -> Launch:
+        layout = Layout(function, outputs, arguments)
+        text = indexed.cuda_source(layout.program, layout.shape)
+        kernel, blocks = self._device.kernel(indexed.CUDA_NAME, text), _blocks((layout.count,))
+        arrays = (word for r in layout.records for word in (r.storage, r.start, r.pitch))
+        words, numbers = (layout.count, *arrays, *layout.indices), layout.binding.numbers
+        return lambda: kernel(
+            (blocks,), (THREADS,), (*words, *(value for held in numbers for value in held.values))
+        )
 
     def zeros(self, count: int) -> Any:
         return self._device.zeros(count)
@@ -160,8 +173,8 @@ class _Scratch:
         return self._storage
 
 
-def _view(array: Field | Line | View, box: Box) -> View:
-    if isinstance(array, View):
+def _view(array: Field | Line | View | Indexed, box: Box) -> View:
+    if not isinstance(array, Field | Line):
         raise TypeError("a stencil kernel takes whole fields, not views")
     if isinstance(array, Field):
         return array.view(box)

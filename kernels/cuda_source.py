@@ -26,7 +26,7 @@ OPTIONS = ("--fmad=false",)
 VIEW_WORDS = ("start", "c", "x", "y", "z")
 """What follows each array's address: its first cell, and its strides."""
 
-_HEADER = """
+HEADER = """
 #define INLINE static __device__ __forceinline__
 #define INFINITE __longlong_as_double(0x7ff0000000000000LL)
 """
@@ -46,7 +46,7 @@ class CudaSource:
         self.name = "ripstop_" + re.sub(r"\W", "", program.name, flags=re.ASCII)
         self.sources = list(dict.fromkeys(load.source for load in program.loads(stage)))
         self.numbers = sorted({n.index for n in walk(self._values) if isinstance(n, Parameter)})
-        self.text = f"""{_HEADER}{SCALAR}
+        self.text = f"""{HEADER}{SCALAR}
 extern "C" __global__ void __launch_bounds__({THREADS}, 1) {self.name}({self._parameters()}) {{
 const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
 const unsigned width = cells_x, height = cells_y, cells = cells_x * cells_y * cells_z;

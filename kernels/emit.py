@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Iterable
 
 from .program import walk
-from .values import Fork, Load, Loop, Node, Parameter, Value
+from .values import Fork, Load, Loop, Node, Parameter, Total, Value
 
 _MASK_OPERATIONS = {"less", "at_most", "both", "either", "invert"}
 
@@ -21,6 +21,8 @@ class Emitter:
 
     types = ("real", "mask")
     constant = "splat({})"
+    each_entry: str
+    """The head of a loop over an item's list, in kernels that have one."""
 
     def __init__(self, read: Callable[[Load], str], prefix: str = "") -> None:
         self.read, self._prefix = read, prefix
@@ -67,6 +69,8 @@ class Emitter:
             return self._fork(node)
         if isinstance(node, Loop):
             return self._loop(node)
+        if isinstance(node, Total):
+            return self._total(node)
         if node in self._carried:
             return self._carried[node]
         if node.operation == "pick":
@@ -99,6 +103,13 @@ class Emitter:
         self._scope(zip(statements, fork.general, strict=True), self._hoisted)
         self._lines.append("} else")
         self._scope(zip(statements, fork.simple, strict=True), self._known)
+        return name
+
+    def _total(self, total: Total) -> str:
+        name = f"{self._prefix}t{next(self._counter)}"
+        sums = [f"{name}_{index}" for index in range(len(total.operands))]
+        self._lines += [*(f"real {each} = {self.name(0.0)};" for each in sums), self.each_entry]
+        self._scope(zip((s + " += {};" for s in sums), total.operands, strict=True), self._known)
         return name
 
     def _loop(self, loop: Loop) -> str:

@@ -11,6 +11,8 @@ from numpy.lib.stride_tricks import as_strided
 from .arrays import Array, Box, Field, Line, Scalars, View, box_shape
 from .backend import Backend, Launch
 from .box_sums import Spans, on_arrays
+from .indexed.layout import shares
+from .indexed.records import Links, Records, Signs, Through
 from .program import Arguments, Kernel, map_leaves
 
 
@@ -42,6 +44,30 @@ class NumpyBackend(Backend):
         def launch() -> None:
             sums = on_arrays(_array(source), spans)
             _array(target)[...] = _array(target) + sums if add else sums
+
+        return launch
+
+    def for_each(self, function: Kernel, outputs: Sequence[Records], **arguments: Any) -> Launch:
+        count = len(outputs[0].items)
+
+        def convert(item: Any) -> Any:
+            if isinstance(item, Records):
+                return tuple(item.array()[:, :count].copy())
+            if isinstance(item, Signs):
+                return (item.route.unpacked()[1][..., :count],)
+            if isinstance(item, Through):
+                route = item.route
+                indices = route.unpacked() if isinstance(route, Links) else route.unpacked()[0]
+                return tuple(item.records.array()[:, indices[..., :count]])
+            return _numbers(item)
+
+        def launch() -> None:
+            with np.errstate(all="ignore"):
+                values = function(**map_leaves(convert, arguments))
+            filled = zip(outputs, shares(len(values), outputs), strict=True)
+            rows = (row for out, share in filled for row in out.array()[:share, :count])
+            for row, value in zip(rows, values, strict=True):
+                row[...] = value
 
         return launch
 

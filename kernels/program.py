@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
 from .arrays import Box, Field, Line, Scalars, View
+from .indexed.records import Indexed
 from .values import Load, Node, Offset, Parameter, Source, Stage, Value, Values
 
 Kernel: TypeAlias = Callable[..., Values]
@@ -39,7 +40,7 @@ class Binding:
     """A kernel's arguments, sorted into arrays, run-time numbers and compile-time constants."""
 
     def __init__(self, arguments: Arguments) -> None:
-        self.arrays: list[Field | View | Line] = []
+        self.arrays: list[Field | View | Line | Indexed] = []
         self.numbers: list[Scalars] = []
         self.signature = tuple(map_leaves(self._sort, arguments).items())
 
@@ -54,7 +55,7 @@ class Binding:
         if isinstance(item, Line):
             self.arrays.append(item)
             return _Slot("line", item.axis)
-        if isinstance(item, Field | View):
+        if isinstance(item, Field | View | Indexed):
             self.arrays.append(item)
             return _Slot("field", item.components)
         return item

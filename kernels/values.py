@@ -123,6 +123,14 @@ class Loop(Node):
         self.uniform = False
 
 
+class Total(Node):
+    """See `total`."""
+
+    def __init__(self, values: Values) -> None:
+        super().__init__("total", *values)
+        self.uniform = False
+
+
 def _apply(operation: str, on_arrays: Callable[..., Value], *operands: Value) -> Value:
     if any(isinstance(operand, Node) for operand in operands):
         return Node(operation, *operands)
@@ -179,6 +187,14 @@ def repeat(step: Step, values: Values, is_open: Condition, most: int) -> Values:
             break
         values = step(values) if active is True else _where_each(active, step(values), values)
     return values
+
+
+def total(values: Sequence[Value]) -> Values:
+    """The sums of `values` over an item's list, in its order. Give padding the weight 0."""
+    if any(isinstance(value, Node) for value in values):
+        node = Total(tuple(values))
+        return tuple(Node("pick", node, index) for index in range(len(values)))
+    return tuple(sum(rows, 0.0) for rows in values)
 
 
 def keep(values: Sequence[Value]) -> Values:
