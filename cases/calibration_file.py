@@ -19,7 +19,7 @@ from .units import Length, Number
 
 THEORY = "theory"
 FORMAT_VERSIONS = (1, 2)
-"""The second adds `law.transmission` and `band`."""
+"""The second adds `law.transmission`, `resized` and `band`."""
 LARGEST_EXPANSION = 0.5
 """That of a long duct. Any more, and the flow would fall as the downstream pressure does."""
 _MAX_BYTES = 100_000
@@ -55,6 +55,13 @@ class EquivalentPore(Table):
     depth: Length
     porosity: Number
     law: Coefficients
+
+
+class Resized(Table):
+    """The factors by which a test sheet shows the pores to differ from those of the case."""
+
+    width: Positive = 1.0
+    porosity: Positive = 1.0
 
 
 class Geometry(Table):
@@ -108,6 +115,7 @@ class Calibration(Table):
     law: Coefficients
     range: Range
     origin: Origin = Origin()
+    resized: Resized | None = None
     band: tuple[EquivalentPore, ...] | None = None
 
     def require(self, fabric: Fabric) -> None:

@@ -60,8 +60,8 @@ def calibrate(
             point.kind if point.converged else "unsteady",
             "held out" if point.held_out else "fitted",
             f"{point.reynolds:.1f}",
-            f"{point.pressure_drop / point.pressure:.3f}",
-            f"{100 * point.error:+.1f} %",
+            f"{point.pressure_drop / point.pressure:#.3g}",
+            f"{100 * point.error:+z.1f} %",
             "drag" if point.kind == "start-up" else "mass flux",
         )
         for point in fit.points
@@ -98,4 +98,8 @@ def calibrate(
     path = shlex.quote(f"homogenized.calibration={output / CALIBRATION_FILE}")
     say(f"To use the fit: --set {path}")
     say("For thin gas: ripstop permeability --source law, with that and --set fabric.wall=rarefied")
-    show_match(fit.match, output)
+    if method == "dns":
+        show_match(fit.match, output)
+    elif fit.match:
+        say(f"The fitted law's misfit to the sheet is {fit.match.own_misfit:.1%}")
+        say(f"Overlay: {output / 'measured.png'}")

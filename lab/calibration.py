@@ -15,6 +15,7 @@ from ..cases.pores import StraightPore
 from ..drawing.curve import Curve
 from ..drawing.style import FORMATS
 from ..homogenized import PoreLaw
+from ..homogenized.closures.law_limits import of_tracing, of_wall
 from ..homogenized.molecules import can_trace_solids, transmission, with_diffuse_wall
 from ..storage.atomic import write_files
 from ..storage.provenance import source_commit
@@ -112,6 +113,7 @@ def calibrate(
             pending, held_out = sweep(continuum, grid_factors(continuum, quick))
             runs = carry_out(pending, folder, jobs, progress, backend)
             calibration, points = _from_runs(continuum, runs, held_out, origin)
+        of_runs = PoreLaw(case.gas, continuum.fabric, calibration)
         fitted_sheet = None if source == "dns" else sheet
         if fitted_sheet:
             calibration = calibration_from_sheet(fitted_sheet, calibration, origin)
@@ -122,10 +124,14 @@ def calibrate(
         if fitted_sheet:
             points += points_of_sheet(fitted_sheet, law)
             warnings += doubts_of_sheet(fitted_sheet, law)
-            jump = _jump_of_law(case, usual)
         else:
             permeability /= 1 + _slowest_error(points)
-            jump = _slow_jump(case, runs)
+            warnings += _doubts_of_exports(case, law, usual)
+        if law.coefficients.transmission is not None:  # Later runs take it on trust
+            warnings += of_tracing(with_diffuse_wall(case.fabric))
+        # The runs are at many pressures, which only a no-slip wall does not feel
+        runs_serve = case.fabric.wall == "no-slip" and not fitted_sheet
+        jump = _slow_jump(case, runs) if runs_serve else _jump_of_law(case, usual)
         warnings += doubts_of_fit(points)
         of_grid = set_up.grid_warnings(continuum) if simulates else []  # logged at the start
         result = Fit(
@@ -140,7 +146,7 @@ def calibrate(
             (*of_grid, *warnings),
         )
         if folder:
-            _write(case, law, runs, result, folder)
+            _write(case, of_runs, runs, result, folder)
             write_exports(folder, flow_curve(case, usual, result.jump), law)
         if folder and sheet and result.match:
             drops = sheet.drawn_drops
@@ -182,6 +188,15 @@ def _slowest_error(points: Sequence[FitPoint]) -> float:
     return min((p for p in points if p.kind != "start-up"), key=lambda p: p.reynolds).error
 
 
+def _doubts_of_exports(case: Case, law: PoreLaw, points: Sequence[SteadyPoint]) -> list[str]:
+    pressure, temperature = set_up.upstream_conditions(case)
+    downstream = pressure - np.array([point.pressure_drop for point in points])
+    return [
+        f"the calibration serves any gas, but its exports are for the case's own: {doubt}"
+        for doubt in of_wall(law, pressure, temperature, downstream)
+    ]
+
+
 def _jump_of_law(case: Case, points: Sequence[SteadyPoint]) -> PorousJump | None:
     pressure, temperature = set_up.upstream_conditions(case)
     drops, fluxes = np.transpose([(point.pressure_drop, point.mass_flux) for point in points])
@@ -195,6 +210,7 @@ def _slow_jump(case: Case, runs: Sequence[Run]) -> PorousJump | None:
 
 
 def _write(case: Case, law: PoreLaw, runs: Sequence[Run], result: Fit, folder: Path) -> None:
+    """`law` is the one that was fitted to `runs`, before any sheet or rarefied wall changed it."""
     contents = {key: value for key, value in asdict(result).items() if key != "toml"}
     contents["held_out_error"] = {kind: result.held_out_error(kind) for kind in POOR_FIT if runs}
     files = {

@@ -74,8 +74,8 @@ def permeability_figure(curves: Sequence[Curve], case: Case, band: Band | None =
             )
     flow.set(xscale="log", xlabel="Pressure drop across the fabric (Pa)")
     flow.set(yscale="log", ylabel="Velocity upstream, u (m/s)")
-    porosity.set(xscale="log", xlabel="Unit Reynolds number, ρ U / μ (1/m)")
-    porosity.set(ylabel="Effective porosity u / U, with U = √(2 Δp / ρ)", ylim=(0, None))
+    porosity.set(xscale="log", xlabel="Unit Reynolds number, ρ U / μ (1/m)\nwith U = √(2 Δp / ρ)")
+    porosity.set(ylabel="Effective porosity, u / U", ylim=(0, None))
     for axes in (flow, porosity):
         _finish(axes)
     figure.legend(*flow.get_legend_handles_labels(), loc="outside lower center", ncols=3)
@@ -97,6 +97,8 @@ def calibration_figure(residuals: Sequence[Residuals], histories: Sequence[Histo
             steady.plot(reynolds, percent, marker, color=colour, fillstyle=fill, label=label)
     steady.set(title="Steady flow", xscale="log", xlabel="Reynolds number of the pore")
     steady.set(ylabel="Error of the law's mass flux (%)")
+    low, high = steady.get_ylim()
+    steady.set_ylim(min(low, -1), max(high, 1))  # or a perfect fit would fill the panel
     for starting in others:
         for colour, (label, times, resolved, modelled) in zip(COLOURS, histories, strict=False):
             starting.plot(1e6 * times, resolved, "o", color=colour, label=label)
@@ -111,12 +113,14 @@ def calibration_figure(residuals: Sequence[Residuals], histories: Sequence[Histo
 
 def _finish(axes: Axes) -> None:
     """Logarithmic axes get plain numbers, since mathtext is off."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
     axes.grid(alpha=0.25)
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() == "log":
             low, high = axis.get_view_interval()
-            axis.set_major_locator(LogLocator(subs=(1, 3) if high < 1000 * low else (1,)))
+            subs = (1, 2, 5) if high < 15 * low else (1, 3) if high < 1000 * low else (1,)
+            # So that even a short axis has two numbers
+            axis.set_major_locator(MaxNLocator(3) if high < 5 * low else LogLocator(subs=subs))
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
             axis.set_minor_locator(NullLocator())

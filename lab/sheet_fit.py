@@ -8,9 +8,11 @@ deepest two from its own curve to the sheet's.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..cases import Fabric, load_case
 from ..cases.calibration_file import (
@@ -20,6 +22,7 @@ from ..cases.calibration_file import (
     Geometry,
     Origin,
     Range,
+    Resized,
 )
 from ..cases.pores import StraightPore
 from ..cases.shapes import Weave
@@ -35,7 +38,9 @@ _SHAPES = ("square", "slot")
 _SHALLOWEST = 0.25
 """Of the thickness. A yarn is half as thick as its cloth, and widest over half of that."""
 
-_MOST_POINTS = 60
+_SAME_DROP = 1.1
+_SLOPE = 0.75
+"""Of the velocity against the drop, in logarithms: between friction's 1 and inertia's ½."""
 _FAR_FROM_CASE = 4.0
 _SCATTER = 0.01
 """The least that a point is taken to have."""
@@ -63,7 +68,7 @@ def calibration_from_sheet(sheet: Sheet, of_dns: Calibration | None, origin: Ori
     """After a DNS, the pore's shape is known, and there is no band."""
     case = sheet.case
     start = PoreLaw(case.gas, case.fabric, of_dns)
-    coefficients, band = _fitted(sheet, start.coefficients)
+    coefficients, resized, band = _fitted(sheet, start.coefficients)
     fluxes = sheet.velocities * case.initial_states()[0].density
     pressure, temperature = set_up.upstream_conditions(case)
     reynolds = start.reynolds(fluxes, temperature)
@@ -78,6 +83,7 @@ def calibration_from_sheet(sheet: Sheet, of_dns: Calibration | None, origin: Ori
         law=coefficients,
         range=of_dns.range if of_dns else covered,
         origin=(of_dns.origin if of_dns else origin).model_copy(update={"sheet": sheet.name}),
+        resized=resized,
         band=None if of_dns else band,
     )
 
@@ -94,25 +100,29 @@ def doubts_of_sheet(sheet: Sheet, law: PoreLaw) -> Iterator[str]:
         )
 
 
-def _fitted(sheet: Sheet, start: Coefficients) -> tuple[Coefficients, tuple[EquivalentPore, ...]]:
+def _fitted(
+    sheet: Sheet, start: Coefficients
+) -> tuple[Coefficients, Resized, tuple[EquivalentPore, ...]]:
     """`start` is the best that is known of the case's fabric without the sheet."""
     case, measured = sheet.case, gathered(sheet)
     own = PoreLaw(case.gas, case.fabric, start)
     expected = measured._replace(velocities=sheet.velocity(own, measured.drops))
     before, after = ([_sized(sheet, s, curve) for s in _SHAPES] for curve in (expected, measured))
     known = own.known | {"transmission": _diffuse_transmission(case.fabric, start)}
-    changed = {
-        key: known[key]
-        * math.prod(
-            math.sqrt(getattr(new.law, key) / getattr(old.law, key))
-            for old, new in zip(before, after, strict=True)
-        )
-        for key in _SCALING
-    }
+
+    def factor(name: str) -> float:
+        value = attrgetter(name)
+        pairs = zip(before, after, strict=True)
+        return math.sqrt(math.prod(value(new) / value(old) for old, new in pairs))
+
+    changed = {key: known[key] * factor(f"law.{key}") for key in _SCALING}
+    resized = Resized(width=rounded(factor("width")), porosity=rounded(factor("porosity")))
     law = _polished(sheet, measured, start.model_copy(update=changed))
     pores = (*after, *(_sized(sheet, shape, measured, _SHALLOWEST) for shape in _SHAPES))
-    return law, tuple(
-        p.model_copy(update={"law": _polished(sheet, measured, p.law)}) for p in pores
+    return (
+        law,
+        resized,
+        tuple(p.model_copy(update={"law": _polished(sheet, measured, p.law)}) for p in pores),
     )
 
 
@@ -123,11 +133,8 @@ def _diffuse_transmission(fabric: Fabric, law: Coefficients) -> float:
 
 
 def gathered(sheet: Sheet) -> _Curve:
-    """Rows at one drop, or at nearly one in a long sheet, become their geometric mean."""
-    distinct, group = np.unique(sheet.drops, return_inverse=True)
-    if len(distinct) > _MOST_POINTS:
-        edges = np.geomspace(distinct[0], distinct[-1], _MOST_POINTS + 1)[1:-1]
-        group = np.unique(np.digitize(sheet.drops, edges), return_inverse=True)[1]
+    """Rows at nearly one drop become their geometric mean: between them, a slope is only noise."""
+    group = _groups(sheet.drops)
     stated = np.nan_to_num(sheet.uncertainties / sheet.velocities)
     weights = np.maximum(stated if (stated > 0).all() else 0 * stated, _SCATTER / 10) ** -2.0
     total = np.bincount(group, weights)
@@ -135,9 +142,19 @@ def gathered(sheet: Sheet) -> _Curve:
         np.exp(np.bincount(group, weights * np.log(values)) / total)
         for values in (sheet.drops, sheet.velocities)
     )
-    return _Curve(
-        drops, velocities, np.hypot(total**-0.5, max(_SCATTER, _scatter(drops, velocities)))
-    )
+    apart = np.log(sheet.velocities / velocities[group] * (drops[group] / sheet.drops) ** _SLOPE)
+    of_repeats = np.sqrt((apart**2).sum() / max(len(group) - len(drops), 1) / np.bincount(group))
+    scatter = np.maximum(of_repeats, max(_SCATTER, _scatter(drops, velocities)))
+    return _Curve(drops, velocities, np.hypot(total**-0.5, scatter))
+
+
+def _groups(drops: Array) -> NDArray[np.intp]:
+    """For each row, the number of its group of drops."""
+    firsts: list[float] = []
+    for drop in np.unique(drops).tolist():
+        if not firsts or drop > _SAME_DROP * firsts[-1]:
+            firsts.append(drop)
+    return np.searchsorted(firsts, drops, side="right") - 1
 
 
 def _scatter(drops: Array, velocities: Array) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...cases import Fabric
 from ...cases.calibration_file import Range
 from ...cases.pores import StraightPore
 from ...cases.rarefaction import KNUDSEN_LIMITS, thin_gas_warning
@@ -63,27 +64,38 @@ def _error_of_wall(law: PoreLaw, *state: ArrayLike) -> float:
     return float(errors[np.abs(errors).argmax()])
 
 
+def of_tracing(fabric: Fabric) -> Iterator[str]:
+    chance, error = transmission(fabric)
+    if not error <= _NOISY * chance:
+        yield (
+            f"few molecules get through this solid, so their flow is known only to "
+            f"{error / max(chance, error):.0%} (one standard error)"
+        )
+
+
 def _of_bridge(law: PoreLaw, knudsen: Array) -> Iterator[str]:
-    fabric = law.fabric
-    if law.coefficients.transmission is None and knudsen.max() > _TRANSITION[0]:
-        chance, error = transmission(fabric)
-        if not error <= _NOISY * chance:
-            yield (
-                f"few molecules get through this solid, so their flow is known only to "
-                f"{error / max(chance, error):.0%} (one standard error)"
-            )
-    if not ((knudsen > _TRANSITION[0]) & (knudsen < _TRANSITION[1])).any():
-        return
-    depth = fabric.thickness / law.diameter
-    reasons = {
-        f"a pore {depth:.3g} diameters long, whose flow has Knudsen's minimum and may be lower": (
-            depth > _DEEPEST
+    fabric, (lowest, highest) = law.fabric, _TRANSITION
+    if law.coefficients.transmission is None and knudsen.max() > lowest:
+        yield from of_tracing(fabric)
+    depth = fabric.thickness / (law.diameter * law.resized.width)
+    porosity = min(law.porosity * law.resized.porosity, 1.0)
+    # Molecules are free in a long pore only once their path outgrows its length. At an open fabric
+    # the gas on either side drifts fast, however thin it is.
+    reasons = (
+        (
+            f"a pore {depth:.3g} diameters long, whose flow has Knudsen's minimum and may be lower",
+            depth > _DEEPEST,
+            highest * depth,
         ),
-        f"a fabric as open as {law.porosity:.0%}": law.porosity > _MOST_OPEN,
-        "a wall that reflects molecules like a mirror": fabric.momentum_accommodation < 1,
-    }
-    for reason, applies in reasons.items():
-        if applies:
+        (f"a fabric as open as {porosity:.0%}", porosity > _MOST_OPEN, np.inf),
+        (
+            "a wall that reflects molecules like a mirror",
+            fabric.momentum_accommodation < 1,
+            highest,
+        ),
+    )
+    for reason, applies, free in reasons:
+        if applies and ((knudsen > lowest) & (knudsen < free)).any():
             yield f"between a continuum and free molecules, the law is unproven for {reason}"
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...cases import Case, Fabric, Gas, InputError
-from ...cases.calibration_file import Calibration, Coefficients, calibration_of
+from ...cases.calibration_file import Calibration, Coefficients, Resized, calibration_of
 from ...cases.gas import viscosity_law
+from ...cases.rarefaction import KNUDSEN_LIMITS
 from ..molecules import transmission, with_diffuse_wall
 from . import pore_loss
 from .false_position import falling_root
@@ -87,8 +88,13 @@ class PoreLaw:
     def knudsen(self, upstream: ArrayLike, temperature: ArrayLike, downstream: ArrayLike) -> Any:
         """The mean free path at the mean pressure, over the pore's narrower side."""
         first, warmth, second = _numbers(upstream, temperature, downstream)
-        narrowest = min(self.fabric.pore_size)
+        narrowest = min(self.fabric.pore_size) * self.resized.width
         return pore_loss.knudsen_number(Totals(warmth, first, second), narrowest, self.fluid)
+
+    @property
+    def resized(self) -> Resized:
+        """The coefficients are on the fabric's sizes, even where a test sheet found others."""
+        return (self.calibration.resized if self.calibration else None) or Resized()
 
     @cached_property
     def transmission(self) -> float:
@@ -103,6 +109,10 @@ class PoreLaw:
 
     def with_wall(self, wall: str) -> PoreLaw:
         """The same coefficients with another `fabric.wall`."""
+        if wall not in KNUDSEN_LIMITS:
+            raise InputError(
+                f"wall: must be {' or '.join(map(repr, KNUDSEN_LIMITS))}, not {wall!r}"
+            )
         fabric = self.fabric.model_copy(update={"wall": wall})
         return PoreLaw(self.gas, fabric, self.calibration or self.coefficients, self.porosity)
 

@@ -27,7 +27,8 @@ def source(law: PoreLaw) -> str:
 {textwrap.indent(textwrap.fill(numbers, 90), " *   ")}
  *
  * C99 or C++, in SI, for any ideal gas. Give the viscosity at the temperature upstream.
- * Mass fluxes are per total area of the fabric. */
+ * Mass fluxes are per total area of the fabric. Pressures and temperatures are absolute: a
+ * negative one gives NaN. */
 
 #include <math.h>
 
@@ -36,6 +37,7 @@ def source(law: PoreLaw) -> str:
 double ripstop_loss(double m, double p01, double T0, double p02,
                     {gas})
 {{
+    if (!(m >= 0.0 && p01 > 0.0 && p02 >= 0.0 && T0 > 0.0)) return NAN;
 {c_statements(partial(_loss, law.pore), ("m", "p01", "T0", "p02", *_GAS))}
 }}
 
@@ -52,6 +54,7 @@ double ripstop_mass_flux(double p1, double T1, double p2,
 {{
     double {", ".join(_ENDS)}, guess, at_guess, at_zero;
     int step, is_open;
+    if (!(p1 >= 0.0 && p2 >= 0.0 && T1 > 0.0)) return NAN;
     if (p2 > p1) return -ripstop_mass_flux(p2, T1, p1, {", ".join(_GAS)});
     {{
 {c_statements(_sonic, (*_STATE[:2], *_GAS), " " * 8)}

@@ -9,6 +9,7 @@ import pytest
 from ripstop import dns, homogenized
 from ripstop.cases import Fabric, Gas, InputError, load_case
 from ripstop.homogenized import PoreLaw
+from ripstop.homogenized.closures.law_limits import doubts
 
 MONATOMIC = Gas(gamma=5 / 3, gas_constant=208.0, viscosity=2e-5)
 SHORT = ["homogenized.points=100", "flow.end_time=6 us"]
@@ -111,3 +112,19 @@ def test_a_long_pore_is_unproven(caplog):
     long = ["fabric.wall=rarefied", "fabric.thickness=300 um", "flow.shock_position=-400 um"]
     homogenized.run(load_case("shock-slot-336", [*SHORT, *long]))
     assert "Knudsen's minimum" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [("fabric.thickness=800 um", "Knudsen's minimum"), ("fabric.pore.width=0.5", "as open as")],
+)
+def test_some_fabrics_stay_unproven_in_very_thin_gas(change, words):
+    law = law_of("drop-slot-100", 'fabric.pore={shape="rectangle",width=0.08,height=1}', change)
+    pressure = float(law.knudsen(1, 300, 0.5)) / 30
+    assert law.knudsen(pressure, 300, pressure / 2) == pytest.approx(30)
+    assert words in " ".join(doubts(law, pressure, 300, pressure / 2))
+
+
+def test_a_misspelt_wall_is_refused():
+    with pytest.raises(InputError, match="'rarefied'"):
+        law_of("drop-slot-100").with_wall("rarified")

@@ -11,9 +11,11 @@ import pytest
 
 from ripstop import lab
 from ripstop.cases import load_case
+from ripstop.drawing.curve import Curve
 from ripstop.homogenized import PoreLaw
 from ripstop.homogenized.closures.pore_loss import stream_totals
 from ripstop.lab.exports import c_law
+from ripstop.lab.figures import permeability_figure
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +44,9 @@ def test_the_c_is_the_law_in_any_gas(wall, tmp_path):
             warmth, high, low = stream_totals(flux, *state, law.fluid)
             loss = library.ripstop_loss(*map(ctypes.c_double, (flux, high, warmth, low, *gas)))
             assert loss == pytest.approx(high - low, rel=1e-5)
+    for gauge in ((100, 250, -5), (-5, 250, 100), (100, -20, 50)):
+        assert np.isnan(library.ripstop_mass_flux(*map(ctypes.c_double, (*gauge, *gas))))
+        assert np.isnan(library.ripstop_loss(*map(ctypes.c_double, (0.1, *gauge, *gas))))
 
 
 @pytest.mark.skipif(not shutil.which("blockMesh"), reason="needs OpenFOAM")
@@ -81,3 +86,11 @@ def test_ls_dynas_curves_are_the_table(exported):
     for name, expected in (("velocity", table), ("pressure", table[:, ::-1])):
         rows = cards(folder / f"ls-dyna-{name}-curve.k")[-len(table) :]
         np.testing.assert_allclose([(float(r[:20]), float(r[20:])) for r in rows], expected, 1e-7)
+
+
+@pytest.mark.parametrize("drops", [(100, 125), (110, 290), (25, 1000), (1, 1e4)])
+def test_a_short_axis_has_two_numbers(drops):
+    curve = Curve.of("law", np.array(drops, float), 0.004 * np.array(drops))
+    for axes in permeability_figure([curve], load_case("drop-slot-100")).axes:
+        low, high = axes.get_xlim()
+        assert sum(low <= tick <= high for tick in axes.get_xticks()) >= 2

@@ -120,3 +120,19 @@ def test_the_true_permeability_is_that_of_creeping_flow():
 def test_a_source_that_cannot_serve(call, options, message):
     with pytest.raises(InputError, match=message):
         call(load_case("drop-slot-100", ["fabric.wall=rarefied"]), **options)
+
+
+def test_repeats_at_nearly_one_pressure_are_not_a_slope(tmp_path):
+    true = velocities("drop-slot-100")[3]
+    named = fitted(tmp_path, "drop-slot-100", [124, 126], [1.04 * true, true / 1.04])
+    for ours, own in zip(at_mars("drop-slot-100", named), at_mars("drop-slot-100"), strict=True):
+        assert ours.velocity == pytest.approx(own.velocity, rel=0.01)
+
+
+def test_the_warnings_are_for_the_pores_that_the_sheet_shows(tmp_path):
+    """The case's slot is 40 µm wide. One that passes so little is narrow, and so long."""
+    named = fitted(tmp_path, "drop-slot-100", [125], [0.001])
+    in_air = lab.permeability(load_case("drop-slot-100", [named]), source="law")
+    assert any("too low" in warning for warning in in_air.warnings)
+    thin = lab.permeability(load_case("drop-slot-100", [*MARS, named]), source="law")
+    assert any("Knudsen's minimum" in warning for warning in thin.warnings)
