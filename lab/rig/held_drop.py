@@ -31,6 +31,7 @@ Guess = Callable[[float, float], float]
 """A wall law: the mass flux between an upstream and a downstream pressure."""
 
 _SAMPLES = 6  # in each average over time
+_CHOKING_RATIO = 0.6
 
 
 class Hardware(NamedTuple):
@@ -83,6 +84,11 @@ class HeldDrop:
         upstream, downstream = self._target
         speed = self._states[0].velocity / self._domain.case.fabric.porosity
         return Scales(float(upstream - downstream), float(speed))
+
+    @property
+    def may_choke(self) -> bool:
+        upstream, downstream = self._target
+        return bool(downstream < _CHOKING_RATIO * upstream)
 
     @property
     def settling_time(self) -> float:

@@ -154,8 +154,8 @@ class _Log:
         if not is_calm and self._since_steering < _PATIENCE:
             return False
         before, self._steered_by = self._steered_by, self.conductances[-1]
-        if _spread([before, self._steered_by]) < ITERATION_TOLERANCE:
-            # Steering no longer changes the answer, as when the pore is choked
+        if self._run.may_choke and _spread([before, self._steered_by]) < ITERATION_TOLERANCE:
+            # Steering no longer changes the answer. At a small drop that would be chance
             self._largest_miss = _LARGEST_MISS
             if self.is_held(reading):
                 return False
