@@ -106,7 +106,7 @@ CUDA_NAME = "ripstop_box_sums"
 def cuda_text(threads: int) -> str:
     parameters = [*(f"double *{name}" for name in _ARRAYS), *(f"long long {n}" for n in _SIZES)]
     return f"""
-extern "C" __global__ void __launch_bounds__({threads}) {CUDA_NAME}({", ".join(parameters)}) {{
+extern "C" __global__ void __launch_bounds__({threads}, 1) {CUDA_NAME}({", ".join(parameters)}) {{
 const long long cell = blockIdx.x * (long long)blockDim.x + threadIdx.x;
 const long long i = cell % cells_x, j = cell / cells_x % cells_y, k = cell / cells_x / cells_y;
 if (k >= cells_z) return;
