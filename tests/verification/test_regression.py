@@ -17,7 +17,7 @@ from ripstop.verification.reference_runs import STORED, ReferenceRun, reference_
 # Kernels give the same bits on every CPU, but grids come from libm, whose last bit may differ.
 TOLERANCE = 1e-7
 RERUN = [
-    "drop-square-1000",
+    "drop-square-100",
     "drop-rect2-4000",
     "drop-rect8-100",
     "drop-slot-3000",
@@ -66,6 +66,14 @@ def thicken(monkeypatch, constants, field):
 @pytest.mark.parametrize("name", RERUN)
 def test_dns_repeats_the_coarse_reference(name):
     assert dns_changes(name) == {}
+
+
+def test_a_jet_that_amplifies_rounding_repeats_its_start():
+    """From step 300 on, this flow makes 1e-6 of a change in the grid's last bit."""
+    run = ReferenceRun("drop-square-1000", "coarse")
+    stored, fresh = run.read(STORED).history, dns.run(run.case, threads=1, max_steps=256).history
+    for key in ("time", "mass_flux", "drag"):
+        assert fresh[key][1:] == pytest.approx(stored[key][1:17], rel=TOLERANCE, abs=0)
 
 
 @pytest.mark.parametrize("name", shipped_names())
