@@ -84,7 +84,7 @@ def runge_kutta_stage(
     start: Values, state: Values, step: Values, wall: Values, cell: Coefficients, gas: GasConstants
 ) -> Values:
     """An Euler step from `state`, blended with `start`. `step` is the time step and the weight."""
-    return _blended(start, state, rate_of_change(state, wall, cell, gas), step)
+    return blended(start, state, rate_of_change(state, wall, cell, gas), step)
 
 
 def wall_stage(
@@ -100,10 +100,10 @@ def wall_stage(
     (mass, *others), rates = wall.flux(upstream, downstream, memory, (before, after))
     for density, _, pressure in states:
         mass = where((density > 0.0) & (pressure > 0.0), mass, math.inf)
-    return mass, *others, *_blended(start, memory, rates, step)
+    return mass, *others, *blended(start, memory, rates, step)
 
 
-def _blended(start: Values, state: Values, rates: Values, step: Values) -> Values:
+def blended(start: Values, state: Values, rates: Values, step: Values) -> Values:
     (time_step,), weight = step
     return tuple(
         old + weight * (now - old + time_step * rate)
@@ -115,8 +115,7 @@ def inverse_time_step(state: Values, cell: Coefficients, gas: GasConstants) -> V
     """Waves, diffusion and friction together; infinite where the state is no longer a gas."""
     primitive = density, velocity, pressure = to_primitive(state, gas.gamma)
     waves = (abs(velocity) + sound_speed(primitive, gas.gamma)) * cell.wave_rate
-    diffusion = maximum(gas.normal_viscosity, gas.conductivity * (gas.gamma - 1) / gas.gas_constant)
-    damping = (diffusion * cell.diffusion_rate + 0.5 * cell.friction) * (1 / density)
+    damping = (gas.largest_diffusion * cell.diffusion_rate + 0.5 * cell.friction) * (1 / density)
     rate = waves + damping * gas.transport_factor(temperature(primitive, gas)) * (
         1 / DAMPING_MARGIN
     )

@@ -58,6 +58,17 @@ class Ranks:
         """Every rank's item, on every rank."""
         return list(self.comm.allgather(item)) if self.comm else [item]
 
+    def to_first(self, item: _T) -> list[_T] | None:
+        """Every rank's item, on rank 0 alone."""
+        items: list[_T] | None = self.comm.gather(item) if self.comm else [item]
+        return items
+
+    def scattered(self, make: Callable[[], list[_T]]) -> _T:
+        """Rank 0 makes an item for each rank."""
+        items: Any = self.together(make if self.rank == 0 else lambda: None)
+        own: _T = self.comm.scatter(items) if self.comm else items[0]
+        return own
+
     def together(self, action: Callable[[], _T]) -> _T:
         """Do something local on each rank; if it fails on any, raise that error on all."""
         failure: Exception | None = None

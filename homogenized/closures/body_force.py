@@ -14,9 +14,13 @@ _ODD = np.arange(1.0, 2000.0, 2.0)  # the series' remainder is below 1e-14
 
 def cell_friction(case: Case, mesh: Mesh) -> Array:
     """Force per volume and per unit of velocity, averaged over each cell."""
-    resistance = case.gas.viscosity * pore_resistance(case.fabric)
     thickness = gaussian_integrals(mesh.faces - mesh.wall_position, case.fabric.thickness)
-    return case.homogenized.thickness_factor * resistance * thickness / mesh.widths
+    return friction_density(case) * thickness / mesh.widths
+
+
+def friction_density(case: Case) -> float:
+    """The same in the middle of the fabric."""
+    return case.homogenized.thickness_factor * (case.gas.viscosity * pore_resistance(case.fabric))
 
 
 def pore_resistance(fabric: Fabric) -> float:

@@ -10,9 +10,9 @@ from ...cases import Case, InputError
 from ...kernels import Value, Values
 from ..gas import GasConstants, temperature
 from ..mesh import Mesh
-from .body_force import cell_friction
+from .body_force import cell_friction, friction_density
 from .half_riemann import wall_pressure
-from .interface import Beyond, Memory, WallFlux
+from .interface import Beyond, Memory, Sliding, WallFlux
 
 
 class SolidShare(NamedTuple):
@@ -23,11 +23,17 @@ class SolidShare(NamedTuple):
     widths: Values
 
     def flux(
-        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
+        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None, sliding: Sliding = None
     ) -> tuple[WallFlux, Memory]:
         front = self.share * self._load(upstream, 1.0, self.widths[0])
         back = self.share * self._load(downstream, -1.0, self.widths[1])
         return WallFlux(0.0, front, back, 0.0), ()
+
+    def kept(self, mass_flux: Value, source: Values, sliding: Value) -> Value:
+        return 0.0
+
+    def on_grid(self, spacing: Value, widths: Values) -> "SolidShare":
+        return self._replace(widths=widths)
 
     def _load(self, state: Values, towards_wall: float, width: Value) -> Value:
         """Pressure less viscous stress on a solid, adiabatic wall half a cell away."""
@@ -53,6 +59,7 @@ class FluxBodyForce:
         override = case.homogenized.porosity
         self.porosity = self.openness = case.fabric.porosity if override is None else override
         self.friction = cell_friction(case, mesh)
+        self.summed_friction = friction_density(case) * case.fabric.thickness
         widths = tuple(mesh.widths[mesh.beside_wall].tolist())
         self.wall = SolidShare(1.0 - self.porosity, GasConstants.of(case.gas), widths)
 

@@ -1,6 +1,6 @@
 """What the solver asks of a wall model."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 from ...kernels import Array, Value, Values
 
@@ -9,6 +9,9 @@ Memory = Values
 
 Beyond = tuple[Values, Values] | None
 """The primitive states one cell further from the wall, upstream and downstream."""
+
+Sliding = tuple[Value, Value] | None
+"""The squared speeds along the wall, upstream and downstream."""
 
 
 class WallFlux(NamedTuple):
@@ -24,12 +27,18 @@ class Wall(Protocol):
     """A closure's physics: a named tuple of numbers, which a kernel can take as an argument."""
 
     def flux(
-        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
+        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None, sliding: Sliding = None
     ) -> tuple[WallFlux, Memory]:
         """The flux for the primitive states beside the wall, and the memory's rate of change.
 
         It is pointwise code. A state is the density, the normal velocity and the pressure.
         """
+
+    def kept(self, mass_flux: Value, source: Values, sliding: Value) -> Value:
+        """The share of its velocity along the wall with which gas from `source` leaves it."""
+
+    def on_grid(self, spacing: Value, widths: Values) -> Self:
+        """The same wall between two cells of these widths."""
 
 
 class WallClosure(Protocol):
@@ -38,6 +47,7 @@ class WallClosure(Protocol):
     porosity: float
     openness: float
     friction: Array  # in each cell, the body force per volume and per unit of velocity
+    summed_friction: float  # the same through all cells, per area
     initial_memory: Memory
     stiffness: float  # fastest relaxation of the memory, 1/s
 

@@ -23,7 +23,7 @@ def pore_resistance(case: Case, mesh: Mesh) -> WallClosure:
 
 class PoreResistance:
     initial_memory: Memory = (0.0, 0.0, 0.0)
-    openness = 0.0
+    openness = summed_friction = 0.0
     stiffness = 0.0  # no rate is faster than a wave's crossing of a cell
 
     def __init__(self, law: PoreLaw, mesh: Mesh) -> None:
@@ -44,7 +44,7 @@ class NoPores:
     """A porosity of 1 leaves no fabric, and one of 0 a solid wall that bears pressure alone."""
 
     initial_memory: Memory = ()
-    stiffness = 0.0
+    stiffness = summed_friction = 0.0
 
     def __init__(self, porosity: float, case: Case, mesh: Mesh) -> None:
         self.porosity = self.openness = porosity

@@ -1,0 +1,228 @@
+"""Finite volumes round the vertices of a mesh, as pointwise code for any dimension.
+
+A vertex's `flow` is its primitive state (density, velocity along each axis, pressure) and then
+its position. Its `slopes` are the gradient of each of those, and then `Slopes`' other fields.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import NamedTuple
+
+from ...kernels import Value, Values, maximum, minimum, total, where
+from ..closures.half_riemann import wall_pressure
+from ..gas import GasConstants, dot, sound_speed, temperature, to_primitive
+from ..roe import roe_flux
+from ..scheme import DAMPING_MARGIN, blended, limited_slope
+
+_TINY = 1e-200
+_SMOOTH, _SHOCKED = 0.01, 0.1
+"""Of Σ (Δp / p)² over a vertex's edges: between these, Roe's flux turns into Einfeldt's."""
+
+
+class Space(NamedTuple):
+    dimensions: int
+    axisymmetric: bool
+
+    @property
+    def unknowns(self) -> int:
+        return self.dimensions + 2
+
+    @property
+    def slopes(self) -> int:
+        return self.unknowns * self.dimensions + 1 + self.axisymmetric
+
+    @property
+    def axis_pairs(self) -> list[tuple[int, int]]:
+        """The entries of a symmetric matrix."""
+        return list(itertools.combinations_with_replacement(range(self.dimensions), 2))
+
+
+class Slopes(NamedTuple):
+    gradients: tuple[Values, ...]
+    caution: Value
+    """From 0 in smooth flow to 1 at a shock."""
+    hoop_strain: Value
+    """The radial velocity over the radius."""
+
+    @classmethod
+    def of(cls, values: Values, space: Space) -> Slopes:
+        count = space.unknowns * space.dimensions
+        rows = (values[n : n + space.dimensions] for n in range(0, count, space.dimensions))
+        return cls(tuple(rows), values[count], values[count + 1] if space.axisymmetric else 0.0)
+
+    @property
+    def divergence(self) -> Value:
+        return sum((row[axis] for axis, row in enumerate(self.gradients[1:-1])), self.hoop_strain)
+
+
+class Cell(NamedTuple):
+    """A control volume. All but the first are per volume, and the last only in a ring."""
+
+    per_volume: Value
+    half_area: Value
+    stiffness: Value
+    friction: Value
+    half_shadows: Values
+    """Half the area that is seen along each axis."""
+    hoop: Value
+    """The area on which the pressure between a ring's sectors pushes; 0 on the axis."""
+
+
+def vertex_slopes(
+    own: Values, other: Values, present: Values, inverse: Values, space: Space
+) -> Values:
+    """Least squares over the edges that the cloth leaves whole, weighted by 1 / length²."""
+    unknowns, dimensions = space.unknowns, space.dimensions
+    steps = [b - a for a, b in zip(own, other, strict=True)]
+    jumps, way = steps[:unknowns], steps[unknowns:]
+    weight = present[0] / (dot(way, way) + _TINY)
+    weighted = [weight * step for step in way]
+    roughness = present[0] * jumps[-1] ** 2
+    *moments, rough = total([*(jump * step for jump in jumps for step in weighted), roughness])
+    entry = dict(zip(space.axis_pairs, inverse, strict=True))
+    rows = [[entry[min(a, b), max(a, b)] for b in range(dimensions)] for a in range(dimensions)]
+    gradients = [
+        dot(row, moments[n * dimensions : (n + 1) * dimensions])
+        for n in range(unknowns)
+        for row in rows
+    ]
+    excess = (rough / own[unknowns - 1] ** 2 - _SMOOTH) * (1 / (_SHOCKED - _SMOOTH))
+    caution = minimum(maximum(excess, 0.0), 1.0)
+    if not space.axisymmetric:
+        return *gradients, caution
+    radial, radius = own[2], own[-1]
+    return *gradients, caution, where(radius > 0.0, radial / (radius + _TINY), gradients[5])
+
+
+def turned(state: Values, normal: Values) -> tuple[Values, Values]:
+    """The state as one dimension sees it along `normal`, and the rest of its velocity."""
+    density, *velocity, pressure = state
+    across = dot(velocity, normal)
+    along = tuple(u - across * n for u, n in zip(velocity, normal, strict=True))
+    return (density, across, pressure), along
+
+
+def turned_back(flux: Values, normal: Values) -> Values:
+    """From mass, normal momentum, energy and the rest of the momentum, to the conserved order."""
+    mass, push, energy, *along = flux
+    return mass, *(push * n + rest for n, rest in zip(normal, along, strict=True)), energy
+
+
+def inviscid_flux(
+    left: Values, right: Values, normal: Values, gamma: Value, caution: Value = None
+) -> Values:
+    (first, first_along), (second, second_along) = turned(left, normal), turned(right, normal)
+    return turned_back(roe_flux(first, second, gamma, (first_along, second_along), caution), normal)
+
+
+def edge_flux(
+    flows: tuple[Values, Values],
+    slopes: tuple[Values, Values],
+    face: Values,
+    gas: GasConstants,
+    space: Space,
+) -> Values:
+    """From an edge's first end to its second. `face` is the normal, the area and the stiffness.
+
+    MUSCL takes the slope behind each end from its gradient: Dervieux and Désidéri (1992), INRIA
+    report 1732.
+    """
+    *normal, area, stiffness = face
+    left, right = (flow[: space.unknowns] for flow in flows)
+    way = [b - a for a, b in zip(*(flow[space.unknowns :] for flow in flows), strict=True)]
+    first, second = (Slopes.of(values, space) for values in slopes)
+
+    def at_face(state: Values, gradients: tuple[Values, ...], half: float) -> Values:
+        return tuple(
+            value + half * limited_slope(2.0 * dot(gradient, way) - (b - a), b - a)
+            for value, gradient, a, b in zip(state, gradients, left, right, strict=True)
+        )
+
+    states = at_face(left, first.gradients, 0.5), at_face(right, second.gradients, -0.5)
+    caution = maximum(first.caution, second.caution)
+    carried = inviscid_flux(*states, tuple(normal), gas.gamma, caution)
+
+    twice_mean = Slopes.of(tuple(a + b for a, b in zip(*slopes, strict=True)), space)
+    columns = zip(*twice_mean.gradients[1:-1], strict=True)
+    crossed = [
+        0.5 * area * (dot(column, normal) - 2 / 3 * twice_mean.divergence * n)
+        for column, n in zip(columns, normal, strict=True)
+    ]
+    diffused = viscous_flux(left, right, stiffness, tuple(crossed), gas)
+    return tuple(area * a - b for a, b in zip(carried, diffused, strict=True))
+
+
+def viscous_flux(
+    left: Values, right: Values, stiffness: Value, crossed: Values, gas: GasConstants
+) -> Values:
+    """Through a whole face. μ ∇u and k ∇T are those of linear finite elements, summed by edges.
+
+    `crossed` is the rest of the stress over μ: (∇uᵀ − ⅔ ∇·u) times the face's area and normal.
+    """
+    warmths = temperature(left, gas), temperature(right, gas)
+    factor = gas.transport_factor(0.5 * (warmths[0] + warmths[1]))
+    pairs = list(zip(left[1:-1], right[1:-1], strict=True))
+    force = [
+        gas.viscosity * factor * (stiffness * (b - a) + rest)
+        for (a, b), rest in zip(pairs, crossed, strict=True)
+    ]
+    heat = gas.conductivity * factor * stiffness * (warmths[1] - warmths[0])
+    return 0.0, *force, 0.5 * dot(force, [a + b for a, b in pairs]) + heat
+
+
+def boundary_flux(flow: Values, outside: Values, face: Values, gamma: Value) -> Values:
+    """Out of the mesh. `face` is the normal, the area, and 1 for a mirror or 0 for the far field."""
+    *normal, area, mirror = face
+    inside = flow[: len(outside)]
+    leaving = inviscid_flux(inside, outside, tuple(normal), gamma)
+    density, approach, pressure = turned(inside, tuple(normal))[0]
+    push = wall_pressure(density, approach, pressure, gamma)
+    reflected = 0.0, *(push * n for n in normal), 0.0
+    return tuple(area * where(mirror > 0.0, *pair) for pair in zip(reflected, leaving, strict=True))
+
+
+def vertex_stage(
+    start: Values,
+    state: Values,
+    step: Values,
+    flux: Values,
+    sign: Values,
+    cell: Values,
+    slopes: Values | None,
+    source: Values | None,
+    gas: GasConstants,
+    space: Space,
+) -> Values:
+    """A Runge-Kutta stage. It gives the conserved state, its inverse step and the primitive one."""
+    count = space.dimensions
+    volume = Cell(*cell[:4], cell[4 : 4 + count], cell[-1])
+    gains = total([sign[0] * each for each in flux])
+    if source is not None:
+        gains = tuple(a + b for a, b in zip(gains, source, strict=True))
+    rates = [gain * volume.per_volume for gain in gains]
+    if slopes is not None:
+        rates[2] += volume.hoop * _hoop_pressure(state, Slopes.of(slopes, space), gas)
+        rates[2] = where(volume.hoop > 0.0, rates[2], 0.0)
+    conserved = blended(start, state, tuple(rates), step)
+    primitive = to_primitive(conserved, gas.gamma)
+    return *conserved, _inverse_step(primitive, volume, gas), *primitive
+
+
+def _hoop_pressure(state: Values, slopes: Slopes, gas: GasConstants) -> Value:
+    """p − τ_θθ"""
+    primitive = to_primitive(state, gas.gamma)
+    viscosity = gas.viscosity * gas.transport_factor(temperature(primitive, gas))
+    return primitive[-1] - viscosity * (2.0 * slopes.hoop_strain - 2 / 3 * slopes.divergence)
+
+
+def _inverse_step(primitive: Values, cell: Cell, gas: GasConstants) -> Value:
+    """Waves, diffusion and friction together; infinite where the state is no longer a gas."""
+    density, *velocity, pressure = primitive
+    waves = dot([abs(u) for u in velocity], cell.half_shadows)
+    waves += sound_speed(primitive, gas.gamma) * cell.half_area
+    damping = (gas.largest_diffusion * cell.stiffness + 0.5 * cell.friction) * (1 / density)
+    factor = gas.transport_factor(temperature(primitive, gas))
+    rate = waves + damping * factor * (1 / DAMPING_MARGIN)
+    return where((density > 0.0) & (pressure > 0.0) & (rate > 0.0), rate, math.inf)

@@ -1,0 +1,94 @@
+"""Where the edges of a mesh pass through the cloth."""
+
+from __future__ import annotations
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...cases.geometry.cloth import Cloth, Indices, facet_areas
+from ...kernels import Array
+from .pieces import pieces
+from .simplices import Simplices, distinct
+
+_NUDGE = 1e-7 * np.array([1.0, 2**-0.5, 3**-0.5])
+"""In edges. It takes the cloth off any vertex or edge that it passes through exactly."""
+_OVERLAP = 1e-3
+"""In edges. The rim moves out by this, so that a cloth that ends on a boundary seals it."""
+_RIM_SAMPLES_TO_AN_EDGE = 16
+_EDGES_AT_ONCE = 2000
+
+
+class Crossings(NamedTuple):
+    """An edge that passes through more than once has one crossing, at the mean of them."""
+
+    edges: Indices
+    fractions: Array
+    """Of the way from the edge's first end."""
+    normals: Array
+    """The cloth's."""
+    repeated: Indices
+    """Those of `edges` that pass through more than once."""
+    rim: Array
+    """Points along the cloth's free edge."""
+
+
+def crossings(mesh: Simplices, cloth: Cloth) -> Crossings:
+    middles = mesh.points[mesh.edges].mean(axis=1)
+    spacing = _spacing_near(cloth, middles, mesh.edge_lengths)
+    moved = _off_the_vertices(cloth, spacing)
+    centres, parents, radius = pieces(moved, spacing)
+    tree, reach = KDTree(centres), mesh.edge_lengths / 2 + radius
+    # An upper bound makes the search quick, and it can only be given for a whole group
+    groups, near = np.ceil(np.log2(reach / radius)), np.zeros(len(middles), dtype=bool)
+    for group in np.unique(groups):
+        members, bound = groups == group, radius * 2.0**group
+        distance = tree.query(middles[members], distance_upper_bound=1.001 * bound)[0]
+        near[members] = distance <= reach[members]
+
+    hits = []
+    for batch in np.array_split(np.flatnonzero(near), near.sum() // _EDGES_AT_ONCE + 1):
+        lists = tree.query_ball_point(middles[batch], reach[batch], return_sorted=False)
+        candidates = parents[np.fromiter(itertools.chain.from_iterable(lists), np.intp)]
+        pairs = np.repeat(batch, [len(found) for found in lists]) * len(moved) + candidates
+        edge, facet = np.divmod(distinct(pairs), len(moved))
+        fraction = _piercing(mesh.points[mesh.edges[edge]], moved[facet])
+        hits.append([column[~np.isnan(fraction)] for column in (edge, facet, fraction)])
+    edge, facet, fraction = map(np.concatenate, zip(*hits, strict=True))
+
+    edges, first, which, count = np.unique(edge, True, True, True)
+    mean = np.bincount(which, fraction, len(edges)) / count
+    repeated = distinct(edge[np.abs(fraction - mean[which]) > _OVERLAP])
+    rim = cloth.points[cloth.rim[0]]
+    rim = pieces(rim, spacing / _RIM_SAMPLES_TO_AN_EDGE).centres if len(rim) else rim[:, 0]
+    return Crossings(edges, mean, cloth.normals[facet[first]], repeated, rim)
+
+
+def _spacing_near(cloth: Cloth, middles: Array, lengths: Array) -> float:
+    nearest = KDTree(middles, balanced_tree=False).query(cloth.corners.mean(axis=1))[1]
+    return max(float(np.median(lengths[nearest])), cloth.size * 10.0 ** (cloth.dimensions - 6))
+
+
+def _off_the_vertices(cloth: Cloth, spacing: float) -> Array:
+    ends, outward = cloth.rim
+    shift = np.zeros_like(cloth.points)
+    np.add.at(shift, ends, _OVERLAP * outward[:, None])
+    return np.asarray((cloth.points + spacing * (shift + _NUDGE[: cloth.dimensions]))[cloth.facets])
+
+
+def _piercing(ends: Array, corners: Array) -> Array:
+    """The fraction of each edge at which it passes through its facet, or else NaN."""
+    corners, along = corners - ends[:, :1], ends[:, 1] - ends[:, 0]
+    # Two facets get exactly opposite weights from the side that they share: nothing leaks
+    if ends.shape[-1] == 2:
+        weights = corners[..., 0] * along[:, 1:] - corners[..., 1] * along[:, :1]
+        weights[:, 1] *= -1
+    else:
+        weights = (np.cross(corners, np.roll(corners, -1, axis=1)) * along[:, None]).sum(axis=2)
+    within = (weights >= 0).all(axis=1) | (weights <= 0).all(axis=1)
+    normal = facet_areas(corners)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        fraction = (normal * corners[:, 0]).sum(axis=1) / (normal * along).sum(axis=1)
+    return np.where(within & (fraction >= 0) & (fraction <= 1), fraction, np.nan)

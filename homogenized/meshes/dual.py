@@ -1,0 +1,191 @@
+"""The control volumes round a mesh's vertices: median duals, bent onto the cloth.
+
+A median dual's faces join the middles of edges, triangles and tetrahedra. Where the cloth cuts one
+of those, its middle moves onto the cloth. The volumes stay closed, and the face of each cut edge
+then has the cloth's own area and normal.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from ...cases.geometry.cloth import Indices, facet_areas
+from ...kernels import Array
+from .crossings import Crossings
+from .simplices import SIDES, Simplices, batches
+
+_EVEN_ORDERS = {
+    2: [(0, 1, 2), (1, 2, 0), (2, 0, 1)],
+    3: [(0, 1, 2, 3), (0, 2, 3, 1), (0, 3, 1, 2), (1, 2, 0, 3), (1, 3, 2, 0), (2, 3, 0, 1)],
+}
+"""An element's corners in orders that keep it positive, starting with each of its edges."""
+_LEAST_VOLUME = 0.5
+"""Of the plain median dual's. A sliver beside the cloth stores this much, to spare the step."""
+_FLAT = 1e-5
+
+
+class Faces(NamedTuple):
+    """One for each edge."""
+
+    ends: Indices
+    areas: Array
+    """Times the normal, which points from the first end to the second."""
+    stiffness: Array
+    """−∫ ∇ψ₁·∇ψ₂ of the two ends' linear finite elements."""
+
+
+class Boundary(NamedTuple):
+    vertices: Indices
+    areas: Array
+    is_mirror: NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Dual:
+    """If it is `axisymmetric`, areas and volumes are those of whole rings."""
+
+    points: Array
+    volumes: Array
+    free: Faces
+    cut: Faces
+    """Their first ends lie behind the cloth's normal."""
+    fractions: Array
+    """Where along each cut edge the cloth is."""
+    boundary: Boundary
+    axisymmetric: bool
+
+    @property
+    def dimensions(self) -> int:
+        return int(self.points.shape[1])
+
+    @property
+    def cut_places(self) -> Array:
+        first, second = self.points[self.cut.ends.T]
+        return np.asarray(first + self.fractions[:, None] * (second - first))
+
+
+def dual_of(mesh: Simplices, crossed: Crossings, axisymmetric: bool = False) -> Dual:
+    middles, count = _Middles(mesh, crossed), len(mesh.points)
+    areas, stiffness = np.zeros((len(mesh.edges), mesh.dimensions)), np.zeros(len(mesh.edges))
+    volumes, plain = np.zeros((2, count))
+
+    def ring(*corners: Array) -> Array:
+        radius = np.mean([corner[:, 1] for corner in corners], axis=0)
+        return np.asarray(2 * math.pi * radius if axisymmetric else np.ones_like(radius))
+
+    for batch in batches(len(mesh.elements)):
+        elements = mesh.elements[batch].T
+        corners, (centre, of_sides) = mesh.points[elements], middles.of_elements(elements)
+        slopes, size = _shape_gradients(corners)
+        size *= ring(*corners)
+        for a, b, *others in _EVEN_ORDERS[mesh.dimensions]:
+            edge = mesh.edge_numbers(elements[a], elements[b])
+            middle = middles.of_edges[edge]
+            if mesh.dimensions == 2:
+                face = facet_areas(np.stack([middle, centre], axis=1))
+            else:
+                face = 0.5 * np.cross(centre - middle, of_sides[others[0]] - of_sides[others[1]])
+            turned = np.where(elements[a] < elements[b], 1.0, -1.0) * ring(middle, centre)
+            np.add.at(areas, edge, turned[:, None] * face)
+            np.add.at(stiffness, edge, -size * (slopes[a] * slopes[b]).sum(axis=1))
+            for end, sign in ((a, 1), (b, -1)):
+                cone = sign * (face * (middle - corners[end])).sum(axis=1) / mesh.dimensions
+                np.add.at(volumes, elements[end], cone * ring(corners[end], middle, centre))
+        for corner in elements:
+            np.add.at(plain, corner, size / len(elements))
+
+    is_free = np.ones(len(mesh.edges), dtype=bool)
+    is_free[crossed.edges] = False
+    free, cut = (Faces(mesh.edges[e], areas[e], stiffness[e]) for e in (is_free, crossed.edges))
+    along = np.diff(mesh.points[cut.ends], axis=1)[:, 0]
+    backwards = (along * crossed.normals).sum(axis=1) < 0
+    cut.ends[backwards], cut.areas[backwards] = cut.ends[backwards, ::-1], -cut.areas[backwards]
+    fractions = np.where(backwards, 1 - crossed.fractions, crossed.fractions)
+    boundary = _boundary(mesh, middles, axisymmetric)
+    volumes = np.maximum(volumes, _LEAST_VOLUME * plain)
+    return Dual(mesh.points, volumes, free, cut, fractions, boundary, axisymmetric)
+
+
+def _shape_gradients(corners: Array) -> tuple[Array, Array]:
+    """∇ψ, indexed [corner, element, axis], and the elements' volumes."""
+    dimensions = corners.shape[-1]
+    opposite = sorted(SIDES[dimensions], key=sum, reverse=True)
+    outward = np.array([facet_areas(corners[list(side)].swapaxes(0, 1)) for side in opposite])
+    volumes = (outward[0] * (corners[1] - corners[0])).sum(axis=1) / dimensions
+    return -outward / (dimensions * volumes[:, None]), volumes
+
+
+class _Middles:
+    """The corners of the control volumes."""
+
+    def __init__(self, mesh: Simplices, crossed: Crossings) -> None:
+        self._mesh, self._rim = mesh, KDTree(crossed.rim) if len(crossed.rim) else None
+        fractions = np.full((len(mesh.edges), 1), 0.5)
+        fractions[crossed.edges, 0] = crossed.fractions
+        first, second = mesh.edges.T
+        self.of_edges = mesh.points[first] + fractions * (mesh.points[second] - mesh.points[first])
+        self.is_cut = np.zeros(len(mesh.edges), dtype=bool)
+        self.is_cut[crossed.edges] = True
+        self._is_beside = np.zeros(len(mesh.points), dtype=bool)
+        self._is_beside[mesh.edges[crossed.edges]] = True
+
+    def of_elements(self, elements: Indices) -> tuple[Array, Array]:
+        """And of a tetrahedron's sides, by the opposite corner. `elements` is [corner, element]."""
+        if len(elements) == 3:
+            return self.of_triangles(elements)[0], np.zeros(0)
+        found = (self.of_triangles(elements[list(side)]) for side in SIDES[3])
+        sides, ranks = map(np.array, zip(*found, strict=True))
+        counts = (ranks == ranks.max(axis=0))[..., None]
+        return (counts * sides).sum(axis=0) / counts.sum(axis=0), sides
+
+    def of_triangles(self, triangles: Indices) -> tuple[Array, Indices]:
+        """And a rank: 0 if it is whole, 1 if the cloth passes through, 2 if the cloth ends in it."""
+        middles, ranks = self._mesh.points[triangles].mean(axis=0), np.zeros_like(triangles[0])
+        near = np.flatnonzero(self._is_beside[triangles].sum(axis=0) > 1)
+        edges = self._mesh.edge_numbers(triangles[:, near], np.roll(triangles[:, near], 1, axis=0))
+        cuts = self.is_cut[edges].sum(axis=0)
+        near, edges, cuts = near[cuts > 0], edges[:, cuts > 0], cuts[cuts > 0]
+        crossing = (self.of_edges[edges] * self.is_cut[edges, None]).sum(axis=0) / cuts[:, None]
+        ranks[near] = 1
+        if self._rim is not None:
+            distance, nearest = self._rim.query(middles[near])
+            ends = (cuts == 1) & (distance < 0.67 * self._mesh.edge_lengths[edges].max(axis=0))
+            crossing[ends], ranks[near[ends]] = self._rim.data[nearest[ends]], 2
+        middles[near] = crossing
+        return middles, ranks
+
+
+def _boundary(mesh: Simplices, middles: _Middles, axisymmetric: bool) -> Boundary:
+    """A flat side of the mesh that lies along x, and that the cloth reaches, is a mirror."""
+    sides = mesh.boundary.T
+    edges = mesh.edge_numbers(sides, np.roll(sides, -1, axis=0))
+    corners, ahead = mesh.points[sides], middles.of_edges[edges]
+    if mesh.dimensions == 2:
+        halves = np.stack([[corners[0], ahead[0]], [ahead[0], corners[1]]]).swapaxes(1, 2)
+        areas = facet_areas(halves)
+        if axisymmetric:
+            areas *= 2 * math.pi * halves[..., 1:].mean(axis=2)
+    else:
+        centre = middles.of_triangles(sides)[0]
+        areas = 0.5 * np.cross(centre - corners, np.roll(ahead, 1, axis=0) - ahead)
+
+    normals = facet_areas(corners.swapaxes(0, 1))
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    size, plane = np.ptp(mesh.points, axis=0).max(), np.zeros(len(normals), dtype=np.intp)
+    reached = middles.is_cut[edges].any(axis=0) & (np.abs(normals[:, 0]) < _FLAT)
+    while (waiting := np.flatnonzero(reached & (plane == 0))).size:
+        normal, place = normals[waiting[0]], corners[0, waiting[0]]
+        within = (np.abs((corners - place) @ normal) < _FLAT * size).all(axis=0)
+        plane[within & (normals @ normal > 0)] = plane[waiting[0]] = plane.max() + 1
+
+    keys, which = np.unique(plane * len(mesh.points) + sides, return_inverse=True)
+    summed = np.zeros((len(keys), mesh.dimensions))
+    np.add.at(summed, which.reshape(sides.shape), areas)
+    keys, summed = keys[summed.any(axis=1)], summed[summed.any(axis=1)]  # the axis has no area
+    return Boundary(keys % len(mesh.points), summed, keys >= len(mesh.points))
