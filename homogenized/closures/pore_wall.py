@@ -11,6 +11,7 @@ from .half_riemann import wall_pressure
 from .interface import Beyond, Memory, WallFlux
 from .pore_law import PoreLaw
 from .pore_loss import Fluid, Loss, Pore, Totals
+from .sliding import heated
 
 
 class _Facing(NamedTuple):
@@ -45,9 +46,23 @@ class PoreWall(NamedTuple):
         unsteady = known.inertance, known.history, known.history_time, known.jet_length
         return cls(law.pore, law.fluid, *unsteady, spacing)
 
+    def on_grid(self, spacing: Value, widths: Values) -> PoreWall:
+        """The same wall on another grid. The law does not need the cells' `widths`."""
+        return self._replace(spacing=spacing)
+
     def flux(
-        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None
+        self,
+        upstream: Values,
+        downstream: Values,
+        memory: Memory,
+        beyond: Beyond = None,
+        sliding: Values | None = None,
     ) -> tuple[WallFlux, Memory]:
+        """`sliding` has the squared speed along the wall on either side, which the law feels.
+
+        The fluxes are those of the normal problem: they leave out the momentum and the kinetic
+        energy along the wall.
+        """
         gamma = self.gas.gamma
         forwards, sign, left, right, touching = _facing(upstream, downstream, gamma)
         crossing = cross(left, right, sign * memory[0], self.gas)
@@ -57,12 +72,22 @@ class PoreWall(NamedTuple):
         before = _chosen(forwards, sign, *(beyond or (upstream, downstream)))
         cooling = left[0] / before[0] * library_power(before[2] / left[2], 1.0 / gamma)
         totals = Totals(cooling * crossing.totals.temperature, *crossing.totals[1:])
+        if sliding is not None:
+            totals = heated(totals, where(forwards, *sliding), self.gas)
         rates = self._rates(crossing, totals, tuple(sign * value for value in memory), speed)
 
         mass, entering, leaving, energy = crossing.flux
         momenta = where(forwards, entering, leaving), where(forwards, leaving, entering)
         flux = WallFlux(*_only(touching, (sign * mass, *momenta, sign * energy)))
         return flux, _only(touching, tuple(sign * rate for rate in rates))
+
+    def kept(self, mass_flux: Value, source: Values, sliding: Value) -> Value:
+        """The share of its momentum along the wall that the gas still has behind it.
+
+        `source` is the state that the gas comes from, and `sliding` its squared speed along the
+        wall. `mass_flux` is not negative.
+        """
+        return 0.0 * mass_flux
 
     def crossing(self, upstream: Values, downstream: Values, memory: Memory) -> Crossing:
         """The gas on the wall's two sides, seen along the flow."""
