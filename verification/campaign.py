@@ -18,11 +18,12 @@ from ..storage.folder import prepare_folder
 from ..storage.provenance import source_commit
 from .quiet import quietly
 from .records import Entry, Record, records
-from .reference_runs import ReferenceRun, reference_runs
+from .reference_runs import ReferenceRun, reference_runs, strip_runs
 
 Job = ReferenceRun | Record
 
 _CHECKPOINT_SECONDS = 60.0
+_MACH_PICTURE = ("x_faces", "y_faces", "mach", "solid")
 _RECORD_SECONDS = {"checks": 10.0, "homogenized": 0.2}
 """Rough costs, which only order the jobs and pace the progress bar."""
 
@@ -43,7 +44,7 @@ def make_reference(
     told the fraction done and the name of what has just finished.
     """
     folder = Path(output)
-    chosen = _matching([*reference_runs(), *records()], only)
+    chosen = _matching([*reference_runs(), *strip_runs(), *records()], only)
     backend, jobs = backend_for_workers(backend, jobs)
     prepare_folder(folder)
     pending = [job for job in chosen if overwrite or not _is_done(job, folder)]
@@ -131,4 +132,6 @@ def _produce(run: ReferenceRun, folder: Path, commit: str, afresh: bool) -> None
 def _slimmed(result: Result, run: ReferenceRun) -> Result:
     """Centre planes are for pictures: the finest grid's will do, in single precision."""
     plane = result.centre_plane if run.level == "fine" else {}
+    if run.case.canopy is not None:  # A strip has many more cells
+        plane = {name: values for name, values in plane.items() if name in _MACH_PICTURE}
     return replace(result, centre_plane={k: v.astype(np.float32) for k, v in plane.items()})

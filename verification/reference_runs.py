@@ -26,6 +26,9 @@ ON_UNIFORM_GRID = {
 The slots have the paper's resolution, and the 3D cases half of it.
 """
 
+STRIPS = {"strip-slot-8": 0.08, "strip-slot-20": 0.2}
+"""The example `strip-slot` at these porosities, on each level of `REFINEMENT`."""
+
 _UNIFORM, _UNCLUSTERED = 'dns.grid="uniform"', "dns.edge_refinement=1"
 _OVERRIDES = {
     **{level: [f"dns.refinement={share}"] * (share != 1) for level, share in REFINEMENT.items()},
@@ -45,18 +48,24 @@ class ReferenceRun(NamedTuple):
         return f"{self.name}.{self.level}"
 
     @property
+    def source(self) -> str:
+        """The shipped case that `overrides` change."""
+        return "strip-slot" if self.name in STRIPS else self.name
+
+    @property
     def overrides(self) -> list[str]:
-        return _OVERRIDES[self.level]
+        cloth = [f"fabric.pore.width={STRIPS[self.name]}"] if self.name in STRIPS else []
+        return cloth + _OVERRIDES[self.level]
 
     @property
     def case(self) -> Case:
-        return load_case(self.name, self.overrides)
+        return load_case(self.source, self.overrides)
 
     @property
     def command(self) -> str:
         """What repeats this run alone."""
         settings = [word for override in self.overrides for word in ("--set", override)]
-        return shlex.join(["ripstop", "dns", self.name, *settings, "-o", str(self)])
+        return shlex.join(["ripstop", "dns", self.source, *settings, "-o", str(self)])
 
     def path(self, folder: Path = STORED) -> Path:
         return folder / f"{self}.h5"
@@ -67,7 +76,12 @@ class ReferenceRun(NamedTuple):
         return read_result(self.path(folder))
 
 
+def strip_runs() -> list[ReferenceRun]:
+    return [ReferenceRun(name, level) for name in STRIPS for level in REFINEMENT]
+
+
 def reference_runs() -> list[ReferenceRun]:
+    """Those of the paper's cases."""
     stretched = [ReferenceRun(name, level) for name in shipped_names() for level in REFINEMENT]
     uniform = [ReferenceRun(name, n) for name, levels in ON_UNIFORM_GRID.items() for n in levels]
     return [*stretched, *uniform, *(ReferenceRun(name, "slip") for name in WITH_SLIP)]

@@ -32,7 +32,7 @@ class Segment(NamedTuple):
     largest: float
     growth: float
     refinement: float = 1.0
-    plateau: Plateau | None = None
+    plateaus: tuple[Plateau, ...] = ()
 
     @property
     def cells(self) -> int:
@@ -61,8 +61,8 @@ class Segment(NamedTuple):
         width = self.first * rate / (self.growth - 1)  # so that the first cell is `first` wide
         if self.largest <= self.first:
             width = self.largest
-        for limit, end in (*filter(None, [self.plateau]), (self.largest, self.length)):
-            limit, room = min(limit, self.largest), min(end, self.length) - reached
+        for limit, end in (*self.plateaus, (self.largest, self.length)):
+            limit, room = min(limit, self.largest), max(min(end, self.length) - reached, 0.0)
             growing = min(max((limit - width) / rate, 0.0), room)
             legs += [_Leg(growing, width, rate), _Leg(room - growing, width + rate * growing, 0.0)]
             width, reached = width + rate * growing, reached + room
@@ -139,5 +139,30 @@ class SlabAxis(NamedTuple):
         return np.concatenate([-before[::-1], self.slab.faces(), behind])
 
 
+class EdgedAxis(NamedTuple):
+    """Cells that grow both ways from each of several `edges`.
+
+    Each of `between` reaches from an edge half way to the next, and is mirrored there.
+    """
+
+    edges: tuple[float, ...]
+    below: Segment
+    between: tuple[Segment, ...]
+    above: Segment
+    halved: bool
+    """Whether only the upper half of a symmetric axis is computed."""
+
+    @property
+    def cells(self) -> int:
+        inner = sum(segment.cells for segment in self.between)
+        return self.above.cells + (inner if self.halved else 2 * inner + self.below.cells)
+
+    def faces(self) -> Array:
+        parts = [self.edges[0] - self.below.faces()[::-1]]
+        for start, stop, segment in zip(self.edges, self.edges[1:], self.between, strict=False):
+            parts += [start + segment.faces()[1:], stop - segment.faces()[-2::-1]]
+        return np.concatenate([*parts, self.edges[-1] + self.above.faces()[1:]])[-self.cells - 1 :]
+
+
 def unfolded_faces(half: Array) -> Array:
-    return np.concatenate([-half[:0:-1], half])
+    return np.concatenate([2 * half[0] - half[:0:-1], half])

@@ -28,12 +28,11 @@ def case_problem(domain: Domain) -> Problem:
     case, across = domain.case, domain.axes[1:]
     at_rest = [0.0] * len(across)
     ends = [FarField(s.density, (s.velocity, *at_rest), s.pressure) for s in case.initial_states()]
-    sides: list[Boundary] = [Symmetry() if mirrored else Periodic() for mirrored in domain.mirrored]
     start = _initial_state(domain)
     return Problem(
         grid=domain.grid,
         gas=case.gas,
-        boundaries=[(ends[0], ends[1]), *((side, side) for side in sides)],
+        boundaries=[(ends[0], ends[1]), *_sides(domain, ends[0])],
         density=start.density,
         velocity=(*start.velocity, *at_rest),
         pressure=start.pressure,
@@ -63,6 +62,13 @@ def case_solver(
         backend=backend,
         threads=threads,
     )
+
+
+def _sides(domain: Domain, stream: FarField) -> list[tuple[Boundary, Boundary]]:
+    if domain.case.canopy is not None:
+        return [(Symmetry() if mirrored else stream, stream) for mirrored in domain.mirrored]
+    sides: list[Boundary] = [Symmetry() if mirrored else Periodic() for mirrored in domain.mirrored]
+    return [(side, side) for side in sides]
 
 
 def _initial_state(domain: Domain) -> State:

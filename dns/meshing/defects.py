@@ -8,6 +8,7 @@ from ...cases import Case, InputError
 from ...cases.doubts import doubts
 from ...cases.fabric import survey_of
 from .domain import Domain
+from .strip import Strip
 
 _FEWEST_CELLS_ACROSS = 4
 FEWEST_CELLS_ACROSS_STRAND = 2.5
@@ -38,6 +39,13 @@ def all_warnings(case: Case, domain: Domain) -> list[str]:
 
 def defects(domain: Domain) -> Iterator[str]:
     """One warning for each."""
+    if isinstance(domain, Strip) and (layout := domain.layout).spare:
+        yield (
+            f"canopy.lines: the strip is no whole number of periods wide. It gets "
+            f"{len(layout.slots)} slot(s), and the other {_microns([layout.spare], '')} µm are "
+            f"solid at its tips, so its porosity is {layout.porosity:.4g} and not the cloth's "
+            f"{domain.case.fabric.porosity:.4g}"
+        )
     if (gridded := domain.gridded) is None:
         return
     if parts := gridded.lost_parts:

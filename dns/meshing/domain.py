@@ -15,7 +15,7 @@ from ...kernels import Array
 from ..numerics.solid_stencils import GHOSTS
 from ..solver.grid import Grid
 from ..solver.surface_samples import shares_on_grid
-from .axes import Axis, Plateau, Segment, SlabAxis, UniformAxis
+from .axes import Axis, EdgedAxis, Plateau, Segment, SlabAxis, UniformAxis
 from .default_resolution import automatic_cells, strand_size
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _CELLS_OVER_LENGTH = {"shock": 250, "pressure-drop": 32}
 """Sets the largest stretched cell. Shocks need finer far-field cells than sound waves do."""
-_WAKE_SPACING = 2.5
+WAKE_SPACING = 2.5
 """In spacings at the fabric. A starting vortex that runs into wider cells makes a noise."""
 _BYTES_PER_CELL = 80
 """Of a solid of any shape, while its passages are measured."""
@@ -39,10 +39,10 @@ class Domain:
         self._is_straight = solid_of(case.fabric) is None
         self.is_cut = case.fabric.pore.shape != "rectangle"
         """Whether the surface cuts cells. A rectangle's walls lie on their faces."""
-        self.spacing = _wanted_spacing(case)
+        self.spacing = self._wanted_spacing()
         """At the fabric along x, y and z, before it is refined and fitted to the solid."""
         self._refined = [size / case.dns.refinement for size in self.spacing]
-        self.directions = (0, *_transverse_directions(case))
+        self.directions = (0, *self._transverse_directions())
         """Which of x, y and z the grid's axes are."""
         self._check_resolution()
         self.axes = tuple(map(self._axis, self.directions))
@@ -171,7 +171,7 @@ class Domain:
         place = dict(zip(self.directions, coordinates, strict=True))
         return [place.get(direction, np.zeros(())) for direction in range(3)]
 
-    def _axis(self, direction: int) -> Axis | SlabAxis | UniformAxis:
+    def _axis(self, direction: int) -> Axis | EdgedAxis | SlabAxis | UniformAxis:
         case, settings = self.case, self.case.dns
         length = (case.flow.length, *case.fabric.periods)[direction]
         side = ("", *survey_of(case.fabric).sides)[direction]
@@ -201,8 +201,8 @@ class Domain:
         flow, settings, spacing = self.case.flow, self.case.dns, self.spacing[direction]
         largest = max(settings.max_spacing or flow.length / _CELLS_OVER_LENGTH[flow.kind], spacing)
         plain = Segment(room, first, largest, settings.growth, settings.refinement)
-        wake = Plateau(_WAKE_SPACING * spacing, settings.wake_length)
-        behind = plain._replace(plateau=None if direction else wake)
+        wake = Plateau(WAKE_SPACING * spacing, settings.wake_length)
+        behind = plain._replace(plateaus=() if direction else (wake,))
         left, right = self.case.initial_states()
         return (plain, behind) if left.pressure >= right.pressure else (behind, plain)
 
@@ -221,29 +221,29 @@ class Domain:
                 f"under two cells of {self._refined[0] * 1e6:.4g} µm"
             )
 
+    def _wanted_spacing(self) -> tuple[float, ...]:
+        case, fabric = self.case, self.case.fabric
+        if case.dns.cells:
+            lengths = (case.flow.length, *fabric.periods)
+            return tuple(length / n for length, n in zip(lengths, case.dns.cells, strict=True))
+        if case.dns.spacing:
+            return tuple(case.dns.spacing)
+        if solid := solid_of(fabric):
+            sizes = zip(
+                (fabric.thickness, *fabric.periods), automatic_cells(fabric, solid), strict=True
+            )
+            return tuple(length / cells for length, cells in sizes)
+        narrowest = min(fabric.pore_size)
+        across = (min(size, 2 * narrowest) / 16 for size in fabric.pore_size)
+        return (min(fabric.thickness, 2 * narrowest) / 8, *across)
 
-def _wanted_spacing(case: Case) -> tuple[float, ...]:
-    fabric = case.fabric
-    if case.dns.cells:
-        lengths = (case.flow.length, *fabric.periods)
-        return tuple(length / n for length, n in zip(lengths, case.dns.cells, strict=True))
-    if case.dns.spacing:
-        return tuple(case.dns.spacing)
-    if solid := solid_of(fabric):
-        sizes = zip(
-            (fabric.thickness, *fabric.periods), automatic_cells(fabric, solid), strict=True
-        )
-        return tuple(length / cells for length, cells in sizes)
-    narrowest = min(fabric.pore_size)
-    across = (min(size, 2 * narrowest) / 16 for size in fabric.pore_size)
-    return (min(fabric.thickness, 2 * narrowest) / 8, *across)
-
-
-def _transverse_directions(case: Case) -> tuple[int, ...]:
-    """Those along which the flow varies. A slot runs in 2D unless the full box is forced."""
-    fabric, settings = case.fabric, case.dns
-    for along_slot, across in ((2, 1), (1, 2)):
-        spans = survey_of(fabric).sides[along_slot - 1] == "uniform"
-        if spans and (settings.symmetry or (settings.cells and settings.cells[along_slot] == 1)):
-            return (across,)
-    return (1, 2)
+    def _transverse_directions(self) -> tuple[int, ...]:
+        """Those along which the flow varies. A slot runs in 2D unless the full box is forced."""
+        fabric, settings = self.case.fabric, self.case.dns
+        for along_slot, across in ((2, 1), (1, 2)):
+            spans = survey_of(fabric).sides[along_slot - 1] == "uniform"
+            if spans and (
+                settings.symmetry or (settings.cells and settings.cells[along_slot] == 1)
+            ):
+                return (across,)
+        return (1, 2)

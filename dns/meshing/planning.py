@@ -19,6 +19,7 @@ from ..parallel.decomposition import choose_blocks
 from ..solver.step_size import Rates, choose_step, viscous_weight
 from .defects import require_through_path
 from .domain import Domain
+from .strip import domain_of
 
 _STATE_FIELDS = 4
 _SECONDS_PER_CELL_STAGE = {2: 60e-9, 3: 130e-9}
@@ -54,7 +55,7 @@ class Plan:
 
 def plan(case: Case, ranks: int = 1) -> Plan:
     """Check that `case` can run on `ranks` ranks of this machine, and size it up."""
-    domain = Domain(case)
+    domain = domain_of(case)
     planned = plan_domain(domain, ranks, ranks)
     require_through_path(domain)
     return planned

@@ -19,8 +19,8 @@ from ...storage.folder import claim_folder
 from ...storage.stopping import Interrupted, Request, Watch
 from ..meshing.case_problem import case_solver
 from ..meshing.defects import all_warnings, defects
-from ..meshing.domain import Domain
 from ..meshing.planning import Plan, plan_domain, refuse_endless
+from ..meshing.strip import domain_of
 from ..solver.solver import Solver
 from .checkpoints import Record, restore
 from .output import Folder, Output
@@ -63,7 +63,7 @@ def run(
     with ranks.failing_together():
         if folder and resume:
             case = ranks.on_first(partial(on_saved_grid, folder, case))
-        domain = Domain(case)
+        domain = domain_of(case)
         plan = ranks.together(lambda: plan_domain(domain, ranks.size, ranks.node_size))
         if max_steps is None and time_limit is None:
             refuse_endless(case, plan)

@@ -11,7 +11,6 @@ from ...cases import Case, InputError
 from ...kernels import Array, Field
 from ...storage import checkpoint_file as files
 from ..solver.solver import Solver
-from .probes import HISTORY
 
 
 @dataclass
@@ -25,7 +24,7 @@ class Record:
     of_first_release: bool = False
 
     def columns(self) -> dict[str, Array]:
-        return {key: np.array([row[key] for row in self.history]) for key in HISTORY}
+        return {key: np.array([row[key] for row in self.history]) for key in self.history[-1]}
 
 
 def save(folder: Path, case: Case, solver: Solver, record: Record) -> None:
@@ -50,9 +49,9 @@ def restore(folder: Path, checkpoint: files.Checkpoint, solver: Solver) -> Recor
     solver.block.ranks.together(lambda: _read_fields(folder, checkpoint, solver))
     if "cut_cells" not in counters:
         solver.wet_cut_cells()
-    rows = zip(*(checkpoint.history[key].tolist() for key in HISTORY), strict=True)
+    rows = zip(*(column.tolist() for column in checkpoint.history.values()), strict=True)
     return Record(
-        history=[dict(zip(HISTORY, row, strict=True)) for row in rows],
+        history=[dict(zip(checkpoint.history, row, strict=True)) for row in rows],
         evaluations=int(counters["evaluations"]),
         stepping_time=counters["stepping_time"],
         wall_time=counters["wall_time"],

@@ -6,10 +6,14 @@ import math
 
 import numpy as np
 
-from ...kernels import Array, along, whole
+from ...kernels import Array, Box, along, whole
+from ...storage.result import Arrays, Summary
+from ...storage.summary import common_summary
 from ..meshing.axes import unfolded_faces
 from ..meshing.domain import Domain
+from ..meshing.planning import Plan
 from ..numerics.integrands import gas_free_path, gas_state, open_area, through_flow, wall_loads
+from ..solver.grid import Grid
 from ..solver.solver import Solver
 
 HISTORY = (
@@ -44,59 +48,38 @@ class Probes:
         entering, leaving, momentum = self._through()
         faces = self._domain.grid.faces[0][self._fabric.start : self._fabric.stop + 1]
         mass_flux = np.interp(0.0, faces, [entering[0], *leaving]) / self._area
-        pressures = [
-            np.interp(x, self._x[planes], sums()[2] / self._open[planes])
+        row = (mass_flux, *self.pressures(), loads.sum(), *loads, self._reynolds(momentum))
+        return dict(zip(HISTORY, map(float, (self._solver.time, *row)), strict=True))
+
+    def summary(self, history: Arrays, plan: Plan) -> Summary:
+        last = {key: float(history[key][-1]) for key in HISTORY}
+        common = ("time", "mass_flux", "pressure_upstream", "pressure_downstream", "drag")
+        summary = common_summary(
+            self._domain.case,
+            steps=self._solver.steps,
+            cells=plan.cells,
+            porosity=plan.porosity,
+            **{key: last[key] for key in common},
+        )
+        return summary | last
+
+    def pressures(self) -> list[float]:
+        """At the stations before the fabric and behind it."""
+        return [
+            float(np.interp(x, self._x[planes], sums()[2] / self._open[planes]))
             for x, planes, sums in self._stations
         ]
-        row = (mass_flux, *pressures, loads.sum(), *loads, self._reynolds(momentum))
-        return dict(zip(HISTORY, map(float, (self._solver.time, *row)), strict=True))
 
     def knudsen(self) -> float:
         """The longest mean free path in the pore, over the pore's narrower side."""
-        block, fields = self._solver.block, self._solver.fields
-        box = block.local(along(whole(self._domain.shape), 0, self._fabric))
-        arguments = {"conserved": fields.state, "setting": fields.setting}
-        path = block.backend.maxima(gas_free_path, box, **arguments)() if box[0] else np.zeros(1)
-        return float(block.ranks.largest(path)[0]) / min(self._domain.case.fabric.pore_size)
+        box = along(whole(self._domain.shape), 0, self._fabric)
+        return longest_free_path(self._solver, box) / min(self._domain.case.fabric.pore_size)
 
-    def profile(self) -> dict[str, Array]:
+    def profile(self) -> Arrays:
         """Averages over the gas in each plane; the mass flux is per total area."""
         self._solver.fill_ghosts()
-        density, velocity, pressure = self._solver.plane_sums(gas_state, self._all)() / self._open
-        entering, leaving, _ = self._solver.plane_sums(through_flow, self._all)()
-        return {
-            "x": self._x,
-            "density": density,
-            "velocity": velocity,
-            "pressure": pressure,
-            "mass_flux": 0.5 * (entering + leaving) / self._area,
-            "fluid_fraction": self._open / self._area,
-            "width": self._domain.grid.widths[0],
-        }
-
-    def centre_plane(self) -> dict[str, Array]:
-        """One layer of cells along z, through the pore and over the whole period."""
-        grid = self._domain.grid
-        layer = [range(k, k + 1) for k in [self._domain.clearest_layer()] if len(grid.shape) == 3]
-        flow = self._solver.gather((*whole(grid.shape[:2]), *layer))
-        sound = np.sqrt(self._domain.case.gas.gamma * flow.pressure / flow.density)
-        fields = {
-            "mach": np.linalg.norm(flow.velocity, axis=0) / sound,
-            "density": flow.density,
-            "pressure": flow.pressure,
-            "velocity_x": flow.velocity[0],
-            "velocity_y": flow.velocity[1],
-        }
-        plane = {name: np.where(flow.solid, 0.0, values) for name, values in fields.items()}
-        plane["solid"] = flow.solid.astype(float)
-        plane = {name: values.reshape(grid.shape[:2]).T for name, values in plane.items()}
-        y_faces = grid.faces[1]
-        if self._domain.axes[1].halved:
-            y_faces = unfolded_faces(y_faces)
-            for name, values in plane.items():
-                image = -values if name == "velocity_y" else values
-                plane[name] = np.concatenate([image[::-1], values])
-        return {"x_faces": grid.faces[0], "y_faces": y_faces, **plane}
+        state, flow = (self._solver.plane_sums(f, self._all)() for f in (gas_state, through_flow))
+        return mean_profile(self._domain.grid, state, flow, self._open, self._area)
 
     def _around(self, x: float) -> range:
         """The two planes of cells between which `x` lies."""
@@ -118,3 +101,49 @@ class Probes:
             diameter = case.fabric.hydraulic_diameter
         viscosity = case.gas.viscosity_at(upstream.pressure / (density * case.gas.gas_constant))
         return density * speed * diameter / float(viscosity) if viscosity else 0.0
+
+
+def longest_free_path(solver: Solver, box: Box) -> float:
+    block, mine = solver.block, solver.block.local(box)
+    arguments = {"conserved": solver.fields.state, "setting": solver.fields.setting}
+    path = block.backend.maxima(gas_free_path, mine, **arguments)() if all(mine) else np.zeros(1)
+    return float(block.ranks.largest(path)[0])
+
+
+def mean_profile(grid: Grid, state: Array, flow: Array, gas_area: Array, area: float) -> Arrays:
+    """From the plane sums of `gas_state` and `through_flow` over a section of this `area`."""
+    density, velocity, pressure = state / gas_area
+    return {
+        "x": grid.centres[0],
+        "density": density,
+        "velocity": velocity,
+        "pressure": pressure,
+        "mass_flux": 0.5 * (flow[0] + flow[1]) / area,
+        "fluid_fraction": gas_area / area,
+        "width": grid.widths[0],
+    }
+
+
+def centre_plane(solver: Solver, domain: Domain) -> dict[str, Array]:
+    """One layer of cells along z, through the pore and over the whole period or strip."""
+    grid = domain.grid
+    layer = [range(k, k + 1) for k in [domain.clearest_layer()] if len(grid.shape) == 3]
+    flow = solver.gather((*whole(grid.shape[:2]), *layer))
+    sound = np.sqrt(domain.case.gas.gamma * flow.pressure / flow.density)
+    fields = {
+        "mach": np.linalg.norm(flow.velocity, axis=0) / sound,
+        "density": flow.density,
+        "pressure": flow.pressure,
+        "velocity_x": flow.velocity[0],
+        "velocity_y": flow.velocity[1],
+    }
+    plane = {name: np.where(flow.solid, 0.0, values) for name, values in fields.items()}
+    plane["solid"] = flow.solid.astype(float)
+    plane = {name: values.reshape(grid.shape[:2]).T for name, values in plane.items()}
+    y_faces = grid.faces[1]
+    if domain.axes[1].halved:
+        y_faces = unfolded_faces(y_faces)
+        for name, values in plane.items():
+            image = -values if name == "velocity_y" else values
+            plane[name] = np.concatenate([image[::-1], values])
+    return {"x_faces": grid.faces[0], "y_faces": y_faces, **plane}

@@ -12,14 +12,15 @@ from ...cases.rarefaction import KNUDSEN_LIMITS, thin_gas_warning, typical_error
 from ...storage import Result
 from ...storage.result import Summary
 from ...storage.stopping import Request, Watch
-from ...storage.summary import common_summary
 from ..meshing.domain import Domain
 from ..meshing.planning import Plan
+from ..meshing.strip import Strip
 from ..solver.solver import Solver
 from ..solver.step_size import Rates
 from .checkpoints import Record
 from .output import Output
-from .probes import Probes
+from .probes import Probes, centre_plane
+from .strip_probes import StripProbes
 
 _STEPS_PER_SAMPLE = 16
 
@@ -39,7 +40,10 @@ class TimeLoop:
         self._stepper, self._ranks = solver.stepper, solver.block.ranks
         with solver.explaining_blow_up():
             self._stepper.compile(self._stepper.rates())  # The longest compilations start first
-        self._solver, self._case, self._probes = solver, domain.case, Probes(solver, domain)
+        self._solver, self._domain, self._case = solver, domain, domain.case
+        self._probes = (
+            StripProbes(solver, domain) if isinstance(domain, Strip) else Probes(solver, domain)
+        )
         self._record, self._output, self._watch = record, output, watch
         self._earlier = replace(record)
         if not record.history:
@@ -103,9 +107,8 @@ class TimeLoop:
 
     def _rarefaction(self) -> Summary:
         knudsen, wall = self._probes.knudsen(), self._case.fabric.wall
-        holds, last = knudsen <= KNUDSEN_LIMITS[wall], self._record.history[-1]
+        holds, pressures = knudsen <= KNUDSEN_LIMITS[wall], self._probes.pressures()
         if not holds and self._ranks.rank == 0:
-            pressures = last["pressure_upstream"], last["pressure_downstream"]
             error = typical_error(self._case, wall, *pressures)
             logging.getLogger("ripstop").warning("%s", thin_gas_warning(knudsen, wall, error))
         return {"knudsen": knudsen, "wall_model_holds": holds}
@@ -113,18 +116,10 @@ class TimeLoop:
     def result(self, plan: Plan, stop: Request) -> Result:
         if self._solver.time > self._record.history[-1]["time"]:
             self._record.history.append(self._probes.sample())
-        profile, centre_plane = self._probes.profile(), self._probes.centre_plane()
+        profile, plane = self._probes.profile(), centre_plane(self._solver, self._domain)
         record, backend = self._updated_record(), self._solver.block.backend
-        last, cell_stages = record.history[-1], plan.cells * max(record.evaluations, 1)
-        common = ("time", "mass_flux", "pressure_upstream", "pressure_downstream", "drag")
-        summary = common_summary(
-            self._case,
-            steps=self._solver.steps,
-            cells=plan.cells,
-            porosity=plan.porosity,
-            **{key: last[key] for key in common},
-        )
-        summary |= last | self._rarefaction()
+        history, cell_stages = record.columns(), plan.cells * max(record.evaluations, 1)
+        summary = self._probes.summary(history, plan) | self._rarefaction()
         summary |= {
             "finished": not stop,
             "stopped_by": stop.label if stop else None,
@@ -139,6 +134,6 @@ class TimeLoop:
             case=self._case,
             summary=self._ranks.on_first(lambda: summary),
             profile=profile,
-            history=record.columns(),
-            centre_plane=centre_plane,
+            history=history,
+            centre_plane=plane,
         )

@@ -17,11 +17,18 @@ class PlaneSums:
     """Sums a kernel's values over each of some planes of the whole grid. Ghosts must be filled."""
 
     def __init__(
-        self, fields: Fields, scratch: Field, function: Callable[..., Values], planes: range
+        self,
+        fields: Fields,
+        scratch: Field,
+        function: Callable[..., Values],
+        planes: range,
+        rows: range | None = None,
     ) -> None:
+        """`rows` limits the sums along y."""
         block = fields.block
         self._block, self._scratch, self._planes = block, scratch, planes
-        self._box = block.local(along(whole(fields.problem.grid.shape), 0, planes))
+        box = along(whole(fields.problem.grid.shape), 0, planes)
+        self._box = block.local(box if rows is None else along(box, 1, rows))
         self._launch = block.backend.stencil(
             function, scratch, self._box, conserved=fields.state, setting=fields.setting
         )
@@ -30,7 +37,7 @@ class PlaneSums:
         """Indexed [value, plane]."""
         block, mine = self._block, self._box[0]
         sums = np.zeros((_VALUES, len(self._planes)))
-        if mine:
+        if all(self._box):
             self._launch()
             first = block.box[0].start + mine.start - self._planes.start
             local = block.backend.plane_sums(self._scratch, self._box)

@@ -134,8 +134,8 @@ class Solver:
             known = known | wetted
         self.clock.holding = False
 
-    def plane_sums(self, function: Any, planes: range) -> PlaneSums:
-        return PlaneSums(self.fields, self.stepper.spares[0], function, planes)
+    def plane_sums(self, function: Any, planes: range, rows: range | None = None) -> PlaneSums:
+        return PlaneSums(self.fields, self.stepper.spares[0], function, planes, rows)
 
     def gather(self, box: Box) -> Flow:
         block = self.block

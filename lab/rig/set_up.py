@@ -3,7 +3,7 @@
 import logging
 
 from ...cases import Case, InputError
-from ...cases.flow import PressureDrop
+from ...cases.flow import PressureDrop, Stream
 from ...cases.settings import DnsSettings, HomogenizedSettings
 from ...dns.meshing.case_problem import case_problem
 from ...dns.meshing.defects import all_warnings, defects
@@ -16,7 +16,7 @@ _GROWTH = 1.4
 
 def upstream_conditions(case: Case) -> tuple[float, float]:
     """The pressure and the temperature."""
-    if isinstance(case.flow, PressureDrop):
+    if isinstance(case.flow, PressureDrop | Stream):
         return case.flow.pressure, case.flow.temperature
     state, _ = case.initial_states()
     return state.pressure, state.pressure / (state.density * case.gas.gas_constant)
@@ -69,6 +69,8 @@ def in_rig(case: Case, pressure: float, drop: float, end_time: float = 1.0) -> C
         length=2 * fabric.station + fabric.period + fabric.thickness,
         end_time=end_time,
     )
+    if case.canopy is not None:  # The rig tests its cloth alone
+        case = case.model_copy(update={"flow": flow, "canopy": None})
     changes = {
         "grid": "stretched",
         "cells": None,

@@ -1,0 +1,75 @@
+"""What is measured on a strip in a stream. Forces and flows are per unit of depth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...kernels import Array, Values
+from ...storage.result import Arrays, Summary
+from ...storage.summary import canopy_summary
+from ..meshing.planning import Plan
+from ..meshing.strip import Strip
+from ..numerics.integrands import gas_state, open_area, through_flow, wall_loads
+from ..solver.solver import Solver
+from .probes import longest_free_path, mean_profile
+
+
+class StripProbes:
+    """Every method is collective, and leaves the run as it was."""
+
+    def __init__(self, solver: Solver, strip: Strip) -> None:
+        self._solver, self._strip = solver, strip
+        self._images = 2 if strip.axes[1].halved else 1
+        self._fabric, self._all = strip.fabric_planes(), range(strip.shape[0])
+        wetted = range(self._fabric.start - 1, self._fabric.stop + 1)
+        self._loads = solver.plane_sums(wall_loads, wetted)
+        self._through = self._in_shadow(through_flow, self._fabric)
+
+    def sample(self) -> dict[str, float]:
+        """One row of the history."""
+        self._solver.fill_ghosts()
+        entering, leaving, _ = self._through()
+        faces = self._strip.grid.faces[0][self._fabric.start : self._fabric.stop + 1]
+        return {
+            "time": float(self._solver.time),
+            "force": self._images * float(self._loads().sum()),
+            "mass_flow": float(np.interp(self._strip.layout.x, faces, [entering[0], *leaving])),
+        }
+
+    def summary(self, history: Arrays, plan: Plan) -> Summary:
+        return canopy_summary(
+            self._strip.case,
+            history,
+            steps=self._solver.steps,
+            cells=plan.cells,
+            porosity=plan.porosity,
+            area=self._strip.layout.width,
+        )
+
+    def pressures(self) -> list[float]:
+        """Means over the shadow, a little before the strip and a little behind it."""
+        profile, station = self.profile(), self._strip.case.fabric.station
+        places = (self._strip.layout.x + side * station for side in (-1, 1))
+        return [float(np.interp(x, profile["x"], profile["pressure"])) for x in places]
+
+    def knudsen(self) -> float:
+        """The longest mean free path in a slot, over its width."""
+        boxes = ((self._fabric, rows) for rows in self._strip.shadow())
+        path = max(longest_free_path(self._solver, box) for box in boxes)
+        return path / self._strip.case.fabric.pore_size[0]
+
+    def profile(self) -> Arrays:
+        """Averages over the gas in the strip's shadow; the mass flux is per area of the shadow."""
+        self._solver.fill_ghosts()
+        state, flow, gas = (
+            self._in_shadow(function, self._all)()
+            for function in (gas_state, through_flow, open_area)
+        )
+        return mean_profile(self._strip.grid, state, flow, gas[0], self._strip.layout.width)
+
+    def _in_shadow(self, function: Callable[..., Values], planes: range) -> Callable[[], Array]:
+        """Sums over the whole strip, with the half that is not computed."""
+        parts = [self._solver.plane_sums(function, planes, rows) for rows in self._strip.shadow()]
+        return lambda: self._images * np.sum([part() for part in parts], axis=0)
