@@ -17,7 +17,7 @@ Report = Callable[[float, str], None]
 
 USUAL_ITERATIONS, MOST_ITERATIONS = 40, 240
 ITERATION_TOLERANCE = 1e-3
-"""The change in conductance, over the last third of the iterations, that counts as steady."""
+"""The change in conductance, over the second half of the iterations, that counts as steady."""
 
 MOST_SETTLING_TIMES = 24
 MARCH_TOLERANCE = 2e-3
@@ -90,7 +90,7 @@ def iterate(run: HeldDrop, report: Report) -> tuple[SteadyFlow | None, float]:
             if math.isnan(correction := iteration.step()):
                 return None, correction
         reading = run.read()
-        change = log.add(reading, max(_READINGS, len(log.conductances) // 3 + 1))
+        change = log.add(reading, max(_READINGS, len(log.conductances) // 2 + 1))
         done = iteration.count / max(USUAL_ITERATIONS, iteration.count + 3 * _ITERATIONS)
         report(done, f"iteration {iteration.count}{_in_words(change)}")
         if log.steer(reading):
