@@ -17,8 +17,9 @@ from ..roe import roe_flux
 from ..scheme import DAMPING_MARGIN, blended, limited_slope
 
 _TINY = 1e-200
-_SMOOTH, _SHOCKED = 0.01, 0.1
-"""Of Σ (Δp / p)² over a vertex's edges: between these, Roe's flux turns into Einfeldt's."""
+_SHOCKED, _VIOLENT = (0.01, 0.1), (0.5, 2.0)
+"""Ranges of `roughness`. Over the first, Roe's flux turns into Einfeldt's. Over the second, the
+slopes fade, or a cold and fast jet could reach a negative pressure."""
 
 
 class Space(NamedTuple):
@@ -41,8 +42,8 @@ class Space(NamedTuple):
 
 class Slopes(NamedTuple):
     gradients: tuple[Values, ...]
-    caution: Value
-    """From 0 in smooth flow to 1 at a shock."""
+    roughness: Value
+    """Σ (Δp / p)² over the vertex's edges."""
     hoop_strain: Value
     """The radial velocity over the radius."""
 
@@ -79,8 +80,8 @@ def vertex_slopes(
     jumps, way = steps[:unknowns], steps[unknowns:]
     weight = present[0] / (dot(way, way) + _TINY)
     weighted = [weight * step for step in way]
-    roughness = present[0] * jumps[-1] ** 2
-    *moments, rough = total([*(jump * step for jump in jumps for step in weighted), roughness])
+    terms = [*(jump * step for jump in jumps for step in weighted), present[0] * jumps[-1] ** 2]
+    *moments, rough = total(terms)
     entry = dict(zip(space.axis_pairs, inverse, strict=True))
     rows = [[entry[min(a, b), max(a, b)] for b in range(dimensions)] for a in range(dimensions)]
     gradients = [
@@ -88,12 +89,11 @@ def vertex_slopes(
         for n in range(unknowns)
         for row in rows
     ]
-    excess = (rough / own[unknowns - 1] ** 2 - _SMOOTH) * (1 / (_SHOCKED - _SMOOTH))
-    caution = minimum(maximum(excess, 0.0), 1.0)
+    roughness = rough / own[unknowns - 1] ** 2
     if not space.axisymmetric:
-        return *gradients, caution
+        return *gradients, roughness
     radial, radius = own[2], own[-1]
-    return *gradients, caution, where(radius > 0.0, radial / (radius + _TINY), gradients[5])
+    return *gradients, roughness, where(radius > 0.0, radial / (radius + _TINY), gradients[5])
 
 
 def turned(state: Values, normal: Values) -> tuple[Values, Values]:
@@ -134,15 +134,16 @@ def edge_flux(
     way = [b - a for a, b in zip(*(flow[space.unknowns :] for flow in flows), strict=True)]
     first, second = (Slopes.of(values, space) for values in slopes)
 
-    def at_face(state: Values, gradients: tuple[Values, ...], half: float) -> Values:
+    def at_face(state: Values, gradients: tuple[Values, ...], half: Value) -> Values:
         return tuple(
             value + half * limited_slope(2.0 * dot(gradient, way) - (b - a), b - a)
             for value, gradient, a, b in zip(state, gradients, left, right, strict=True)
         )
 
-    states = at_face(left, first.gradients, 0.5), at_face(right, second.gradients, -0.5)
-    caution = maximum(first.caution, second.caution)
-    carried = inviscid_flux(*states, tuple(normal), gas.gamma, caution)
+    roughness = maximum(first.roughness, second.roughness)
+    half = 0.5 - 0.5 * _ramp(roughness, *_VIOLENT)
+    states = at_face(left, first.gradients, half), at_face(right, second.gradients, -half)
+    carried = inviscid_flux(*states, tuple(normal), gas.gamma, _ramp(roughness, *_SHOCKED))
 
     twice_mean = Slopes.of(tuple(a + b for a, b in zip(*slopes, strict=True)), space)
     columns = zip(*twice_mean.gradients[1:-1], strict=True)
@@ -152,6 +153,10 @@ def edge_flux(
     ]
     diffused = viscous_flux(left, right, stiffness, tuple(crossed), gas)
     return tuple(area * a - b for a, b in zip(carried, diffused, strict=True))
+
+
+def _ramp(value: Value, start: float, stop: float) -> Value:
+    return minimum(maximum((value - start) * (1 / (stop - start)), 0.0), 1.0)
 
 
 def viscous_flux(
