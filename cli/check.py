@@ -33,6 +33,10 @@ def check(
     case = load_case(source, overrides or ())
     if output and output.exists() and not output.is_dir():
         raise InputError(f"the output folder {output} is a file")
+    if case.canopy is not None:
+        say(case.title or source)
+        show_table(_dns_of_canopy(case, ranks).items(), "<<")
+        return
     from ..dns.meshing.defects import defects, require_through_path
     from ..dns.meshing.domain import Domain
     from ..dns.meshing.planning import plan_domain
@@ -47,17 +51,11 @@ def check(
         "Upstream gas": _state(upstream),
         "Downstream gas": _state(downstream),
         **_solid(domain),
-        "Domain": planned.domain,
-        "Grid": f"{_product(planned.shape)} = {planned.cells:,} cells",
-        "Spacing at the fabric": f"{_product(1e6 * step for step in planned.spacing)} µm",
-        "MPI blocks": _product(planned.blocks),
+        **_grid(planned),
         **_passages(domain, planned),
         "Knudsen number": f"{planned.knudsen:.2g}",
         **_molecules(case.fabric),
-        "Memory": _bytes(planned.memory),
-        "Memory on a GPU": _bytes(planned.device_memory) + " for each rank" * (ranks > 1),
-        "Steps": f"about {float(f'{planned.steps:.2g}'):,.0f}",
-        "Run time": f"about {duration(planned.seconds)}",
+        **_cost(planned, ranks),
         **_in_the_rig(case, ranks),
     }
     show_table(rows.items(), "<<")
@@ -68,6 +66,49 @@ def check(
     for defect in defects(domain):
         LOG.warning("%s", defect)
     require_through_path(domain)
+
+
+def _dns_of_canopy(case: Case, ranks: int) -> dict[str, str]:
+    """The DNS's grid and cost, or one row that says why it cannot run the case."""
+    from ..dns.meshing.case_problem import require_continuum
+    from ..dns.meshing.defects import defects
+    from ..dns.meshing.planning import plan_domain
+    from ..dns.meshing.strip import Strip
+
+    try:
+        strip = Strip(case)
+        require_continuum(case)
+        planned = plan_domain(strip, ranks, min(ranks, available_cores()))
+    except InputError as error:
+        return {"DNS": f"cannot run this case. {error}"}
+    for defect in defects(strip):
+        LOG.warning("%s", defect)
+    rows = {
+        **_grid(planned),
+        "Porosity as gridded": f"{planned.porosity:.5g} (exact {case.fabric.porosity:.5g})",
+        "Narrowest passage": f"{number(planned.cells_across_pore)} cells",
+        "Knudsen number": f"{planned.knudsen:.2g}",
+        **_cost(planned, ranks),
+    }
+    return {f"DNS: {label}": text for label, text in rows.items()}
+
+
+def _grid(planned: "Plan") -> dict[str, str]:
+    return {
+        "Domain": planned.domain,
+        "Grid": f"{_product(planned.shape)} = {planned.cells:,} cells",
+        "Spacing at the fabric": f"{_product(1e6 * step for step in planned.spacing)} µm",
+        "MPI blocks": _product(planned.blocks),
+    }
+
+
+def _cost(planned: "Plan", ranks: int) -> dict[str, str]:
+    return {
+        "Memory": _bytes(planned.memory),
+        "Memory on a GPU": _bytes(planned.device_memory) + " for each rank" * (ranks > 1),
+        "Steps": f"about {float(f'{planned.steps:.2g}'):,.0f}",
+        "Run time": f"about {duration(planned.seconds)}",
+    }
 
 
 def _in_the_rig(case: Case, ranks: int) -> dict[str, str]:

@@ -13,7 +13,7 @@ from ..storage.spreadsheet import as_csv
 from .mismatch import physical_differences
 from .norms import ErrorNorms, error_norms
 from .quantities import PROFILES, SCALARS
-from .run_figures import mach_figure, profiles_figure
+from .run_figures import cloth_along_x, mach_figure, profiles_figure
 
 _SOLVER_NAMES = {"dns": "DNS", "homogenized": "Homogenized"}
 _FILES = (
@@ -92,7 +92,9 @@ def summary_rows(first: Result, second: Result) -> tuple[Row, ...]:
 def profile_norms(first: Result, second: Result) -> tuple[ErrorNorms, ...]:
     """Norms of the profiles' differences outside the fabric, where both runs have gas."""
     gap = max(first.case.fabric.thickness, second.case.fabric.thickness)
-    ours, theirs = first.profile, second.profile
+    # The norms leave out a stretch about x = 0, and a canopy may stand anywhere
+    middle = cloth_along_x(first).mean()
+    ours, theirs = (run.profile | {"x": run.profile["x"] - middle} for run in (first, second))
     found = (
         error_norms(label, (ours["x"], ours[key]), (theirs["x"], theirs[key]), gap)
         for key, (label, _) in PROFILES.items()

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..cases.geometry.canopy_surface import cloth_of
 from ..drawing.style import FABRIC_COLOUR, FIELD_COLOURS, MILLIMETRE, line_style, plain_title
+from ..kernels import Array
 from ..storage import Result
 from .quantities import PROFILES
 
@@ -19,20 +21,25 @@ if TYPE_CHECKING:
 MACH_WINDOW = (-1.0, 3.0)
 """The stretch of x that a Mach field shows, in periods: the approach and the jet."""
 
+CANOPY_WINDOW = ((-1.75, -1.5), (2.5, 1.5))
+"""How far beyond a canopy it reaches, in its sizes: the bow shock and the near wake."""
+
+_FACES = ("x_faces", "y_faces")
+
 
 def draw_profiles(axes: Axes, runs: Mapping[str, Result], key: str) -> None:
     """One of `PROFILES` along x for each labelled run, over a band that marks the fabric."""
     for index, (label, run) in enumerate(runs.items()):
         axes.plot(run.profile["x"] / MILLIMETRE, run.profile[key], label=label, **line_style(index))
-    half = max(run.case.fabric.thickness for run in runs.values()) / 2 / MILLIMETRE
-    axes.axvspan(-half, half, color=FABRIC_COLOUR, linewidth=0, label="Fabric")
+    ends = np.array([cloth_along_x(run) for run in runs.values()]) / MILLIMETRE
+    axes.axvspan(ends.min(), ends.max(), color=FABRIC_COLOUR, linewidth=0, label="Fabric")
     axes.set(xlabel="x (mm)", ylabel=f"{PROFILES[key].label} ({PROFILES[key].unit})")
     axes.margins(x=0)
     axes.grid(alpha=0.25)
 
 
 def draw_mach(axes: Axes, run: Result, largest: float | None = None) -> QuadMesh:
-    """The Mach number on a DNS's centre plane, coloured from 0 to `largest`."""
+    """The Mach number on a run's centre plane, coloured from 0 to `largest`."""
     import matplotlib
 
     plane = run.centre_plane
@@ -46,16 +53,24 @@ def draw_mach(axes: Axes, run: Result, largest: float | None = None) -> QuadMesh
         vmax=(largest_mach(run) if largest is None else largest) or 1.0,
         rasterized=True,
     )
-    window = [edge / MILLIMETRE for edge in _window(run)]
-    axes.set(xlabel="x (mm)", ylabel="y (mm)", xlim=window, aspect="equal")
+    if run.case.canopy is not None and not plane["solid"].any():  # Its cloth fills no cell
+        cloth = cloth_of(run.case.canopy)
+        if cloth.dimensions == 2:
+            axes.plot(*cloth.corners.T / MILLIMETRE, color=FABRIC_COLOUR, linewidth=1.5)
+    along, across = _window(run).T / MILLIMETRE
+    axes.set(xlabel="x (mm)", ylabel="y (mm)", xlim=along, ylim=across, aspect="equal")
     return mesh
 
 
 def largest_mach(run: Result) -> float:
     """The peak in the gas that `draw_mach` shows."""
-    plane, (start, stop) = run.centre_plane, _window(run)
-    shown = (plane["x_faces"][1:] > start) & (plane["x_faces"][:-1] < stop)
-    return float(plane["mach"][shown & ~plane["solid"].astype(bool)].max(initial=0.0))
+    plane = run.centre_plane
+    along, across = (
+        (plane[faces][1:] > start) & (plane[faces][:-1] < stop)
+        for faces, (start, stop) in zip(_FACES, _window(run).T, strict=True)
+    )
+    shown = along & across[:, None] & ~plane["solid"].astype(bool)
+    return float(plane["mach"][shown].max(initial=0.0))
 
 
 def profiles_figure(runs: Mapping[str, Result], title: str) -> Figure:
@@ -76,7 +91,8 @@ def mach_figure(runs: Mapping[str, Result], title: str) -> Figure:
     """One panel for each run, on one colour scale."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(7.5, 0.5 + 2.2 * len(runs)), layout="compressed")
+    height = 4.0 if any(run.case.canopy for run in runs.values()) else 2.2
+    figure = Figure(figsize=(7.5, 0.5 + height * len(runs)), layout="compressed")
     column = figure.subplots(len(runs), squeeze=False)[:, 0]
     largest = max(map(largest_mach, runs.values()))
     for axes, (label, run) in zip(column, runs.items(), strict=True):
@@ -89,6 +105,20 @@ def mach_figure(runs: Mapping[str, Result], title: str) -> Figure:
     return figure
 
 
-def _window(run: Result) -> tuple[float, float]:
-    faces, period = run.centre_plane["x_faces"], run.case.fabric.period
-    return max(faces[0], MACH_WINDOW[0] * period), min(faces[-1], MACH_WINDOW[1] * period)
+def _window(run: Result) -> Array:
+    """The lowest and the highest x and y that are shown."""
+    whole = np.array([run.centre_plane[faces][[0, -1]] for faces in _FACES], dtype=float).T
+    if run.case.canopy is None:
+        wanted = np.column_stack([np.multiply(MACH_WINDOW, run.case.fabric.period), whole[:, 1]])
+    else:
+        cloth = cloth_of(run.case.canopy)
+        wanted = cloth.bounds[:, :2] + np.multiply(CANOPY_WINDOW, cloth.size)
+        if cloth.axisymmetric:
+            wanted[0, 1] = -wanted[1, 1]
+    return np.asarray(wanted.clip(*whole))
+
+
+def cloth_along_x(run: Result) -> Array:
+    canopy = run.case.canopy
+    middle = 0.0 if canopy is None else cloth_of(canopy).bounds[:, 0]
+    return middle + np.array([-0.5, 0.5]) * run.case.fabric.thickness
