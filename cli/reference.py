@@ -14,7 +14,7 @@ def reference(
         list[str] | None,
         typer.Option(
             metavar="PATTERN",
-            help="Only runs like 'shock-slot-*.coarse', 'checks' or 'homogenized'; repeatable.",
+            help="Only runs like 'shock-slot-*.coarse', 'checks' or 'sliding'; repeatable.",
         ),
     ] = None,
     jobs: Jobs = None,

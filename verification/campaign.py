@@ -24,7 +24,7 @@ Job = ReferenceRun | Record
 
 _CHECKPOINT_SECONDS = 60.0
 _MACH_PICTURE = ("x_faces", "y_faces", "mach", "solid")
-_RECORD_SECONDS = {"checks": 10.0, "homogenized": 0.2}
+_RECORD_SECONDS = {"checks": 10.0, "homogenized": 0.2, "sliding": 40.0}
 """Rough costs, which only order the jobs and pace the progress bar."""
 
 
@@ -39,7 +39,7 @@ def make_reference(
 ) -> list[Path]:
     """Make whatever reference data the folder `output` lacks, and return the files written.
 
-    `only` holds patterns such as "shock-slot-*.coarse", "checks" or "homogenized". `jobs` runs go
+    `only` holds patterns such as "shock-slot-*.coarse", "strip-*" or "checks". `jobs` runs go
     at once, by default one per core, or one per GPU if the DNS's `backend` is theirs. `progress` is
     told the fraction done and the name of what has just finished.
     """
@@ -74,7 +74,7 @@ def _matching(jobs: list[Job], patterns: Sequence[str]) -> list[Job]:
         if not any(matches(job, pattern) for job in jobs):
             raise InputError(
                 f"only: {pattern!r} matches no run; names look like {jobs[0]}, "
-                "checks or homogenized"
+                "checks, homogenized or sliding"
             )
     return [job for job in jobs if not patterns or any(matches(job, p) for p in patterns)]
 

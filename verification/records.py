@@ -1,4 +1,4 @@
-"""Reference data too small for a file each: outcomes of checks, and runs for regression."""
+"""Reference data too small for a file each: checks, runs for regression, and sliding flows."""
 
 import json
 from pathlib import Path
@@ -10,6 +10,7 @@ from ..storage.atomic import describe, write_files
 from .checks import CHECKS, Outcome
 from .quantities import PROFILES
 from .quiet import quietly
+from .sliding_runs import SERIES
 
 Entry = dict[str, Any]
 
@@ -46,7 +47,7 @@ Those of the DNS are kept with its checks.
 
 
 class Record(NamedTuple):
-    """The entry `key` of the file `name`.json, where `name` is "checks" or "homogenized"."""
+    """The entry `key` of the file `name`.json: "checks", "homogenized" or "sliding"."""
 
     name: str
     key: str
@@ -60,11 +61,15 @@ class Record(NamedTuple):
     @property
     def case(self) -> Case | None:
         """None for a check, which sets up its own problems."""
+        if self.name == "sliding":
+            return SERIES[self.key].case
         if self in _SAMPLES:
             return load_case(*_SAMPLES[self])
         return None if self.name == "checks" else load_case(self.key)
 
     def compute(self) -> Entry:
+        if self.name == "sliding":
+            return SERIES[self.key].measure()
         if (case := self.case) is None:
             return {"outcome": json.loads(CHECKS[self.key](False).to_json())}
         with quietly():
@@ -98,7 +103,8 @@ class Record(NamedTuple):
 
 def records() -> list[Record]:
     checks = [Record("checks", key) for key in CHECKS]
-    return [*checks, *(Record("homogenized", name) for name in shipped_names()), *samples()]
+    modelled = [Record("homogenized", name) for name in shipped_names()]
+    return [*checks, *modelled, *samples(), *(Record("sliding", key) for key in SERIES)]
 
 
 def samples() -> list[Record]:

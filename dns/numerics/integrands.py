@@ -74,3 +74,22 @@ def wall_loads(conserved: Values, setting: Setting) -> Values:
     friction = fluxes.diffusion_to_wall(cut)
     within = (fluxes.pressure_on_wall(cut), friction.normal_stress, friction.shear)
     return tuple(load + volume * force[0] for load, force in zip(on_faces, within, strict=True))
+
+
+def _across(conserved: Values, setting: Setting) -> Values:
+    """All that the scheme passes through a cell's upper x face: mass, momenta and energy."""
+    fluxes, area = Fluxes(conserved, setting), _face_area(setting, 0)
+    mass, *carried = fluxes.convective(0)
+    passed = (mass, *(a - b for a, b in zip(carried, fluxes.viscous(0), strict=True)))
+    return tuple(area * _through_opening(flux, setting, 0) for flux in passed)
+
+
+@seldom
+def mass_and_momenta_across(conserved: Values, setting: Setting) -> Values:
+    """The momenta along x and y."""
+    return _across(conserved, setting)[:3]
+
+
+@seldom
+def energy_across(conserved: Values, setting: Setting) -> Values:
+    return (_across(conserved, setting)[-1], 0.0, 0.0)
