@@ -62,6 +62,15 @@ class Case(Table):
                 return tables | {"homogenized": settings}
         return tables
 
+    @model_validator(mode="before")
+    @classmethod
+    def _a_mesh_takes_longer_steps(cls, tables: Any) -> Any:
+        """Its Courant number counts the waves through all faces, which is the safer measure."""
+        with suppress(KeyError, TypeError):
+            if tables["canopy"] is not None:
+                return tables | {"homogenized": {"cfl": 0.8} | tables.get("homogenized", {})}
+        return tables
+
     @field_validator("flow")
     @classmethod
     def _lengthen_if_unused(cls, flow: Flow, info: ValidationInfo) -> Flow:

@@ -136,7 +136,7 @@ class HomogenizedSettings(Table):
     porosity: Annotated[Number, Field(ge=0, le=1)] | None = Field(
         default=None, description="Replaces the fabric's porosity"
     )
-    cfl: Number = Field(default=0.5, gt=0, le=1, description="Courant number")
+    cfl: Number = Field(default=0.5, gt=0, le=1, description="Courant number; 0.8 with a canopy")
 
     @model_validator(mode="before")
     @classmethod

@@ -29,7 +29,7 @@ from .verify import verify
 
 DONE, BAD_INPUT = 0, 2
 # Every other command runs on the first rank alone.
-COLLECTIVE_COMMANDS = ("dns", "permeability", "calibrate")
+COLLECTIVE_COMMANDS = ("dns", "homogenized", "permeability", "calibrate")
 
 
 class _Commands(TyperGroup):

@@ -10,7 +10,8 @@ from ..cases import Case, Fabric, GasState, InputError, load_case
 from ..cases.doubts import coarse_wall_cells
 from ..cases.fabric import survey_of
 from ..processes.cores import available_cores
-from .display import LOG, duration, number, say, show_table
+from .check_canopy import mesh_rows
+from .display import LOG, duration, in_bytes, number, say, show_table
 from .options import CaseSource, Overrides
 
 if TYPE_CHECKING:
@@ -23,19 +24,21 @@ def check(
     overrides: Overrides = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Draw the solid in DIR/solid.png."),
+        typer.Option("--output", "-o", metavar="DIR", help="Draw the solid, or a canopy's mesh."),
     ] = None,
     ranks: Annotated[
         int, typer.Option(min=1, metavar="N", help="MPI ranks to plan the run for.")
     ] = 1,
 ) -> None:
-    """Validate a case, and show its solid, its DNS grid and the cost."""
+    """Validate a case, and show its solid, its grid or mesh, and the cost."""
     case = load_case(source, overrides or ())
     if output and output.exists() and not output.is_dir():
         raise InputError(f"the output folder {output} is a file")
     if case.canopy is not None:
+        rows = {"Upstream gas": _state(case.initial_states()[0])}
+        rows |= mesh_rows(case, ranks, case.title or source, output)
         say(case.title or source)
-        show_table(_dns_of_canopy(case, ranks).items(), "<<")
+        show_table((rows | _dns_of_canopy(case, ranks)).items(), "<<")
         return
     from ..dns.meshing.defects import defects, require_through_path
     from ..dns.meshing.domain import Domain
@@ -104,8 +107,8 @@ def _grid(planned: "Plan") -> dict[str, str]:
 
 def _cost(planned: "Plan", ranks: int) -> dict[str, str]:
     return {
-        "Memory": _bytes(planned.memory),
-        "Memory on a GPU": _bytes(planned.device_memory) + " for each rank" * (ranks > 1),
+        "Memory": in_bytes(planned.memory),
+        "Memory on a GPU": in_bytes(planned.device_memory) + " for each rank" * (ranks > 1),
         "Steps": f"about {float(f'{planned.steps:.2g}'):,.0f}",
         "Run time": f"about {duration(planned.seconds)}",
     }
@@ -122,7 +125,7 @@ def _in_the_rig(case: Case, ranks: int) -> dict[str, str]:
         return {}
     cores = ranks if ranks > 1 else available_cores()
     point, *commands = (f"about {duration(seconds / cores)}" for seconds in needs[:3])
-    means = f"{cores} core{'s' * (cores > 1)}, in {_bytes(needs.memory)}"
+    means = f"{cores} core{'s' * (cores > 1)}, in {in_bytes(needs.memory)}"
     return {
         "One steady point": f"{point} on {means}",
         **dict(zip(("`permeability`", "`calibrate`"), commands, strict=True)),
@@ -188,7 +191,3 @@ def _product(values: Iterable[float]) -> str:
     return " × ".join(
         f"{value:.3g}" if isinstance(value, float) else str(value) for value in values
     )
-
-
-def _bytes(count: float) -> str:
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(count / 1e6, 1):.0f} MB"

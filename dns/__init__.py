@@ -1,8 +1,8 @@
 """Pore-resolved simulation of the compressible Navier-Stokes equations."""
 
+from ..storage.stopping import Progress
 from .meshing.planning import Plan, plan
 from .run.case_run import run
-from .run.time_loop import Progress
 from .solver.boundaries import FarField, Periodic, Surface, Symmetry, Wall
 from .solver.grid import Grid
 from .solver.problem import Problem

@@ -1,4 +1,4 @@
-"""The one-dimensional model, in which the fabric is a porous wall of no thickness."""
+"""The fabric as a porous wall of no thickness: in one dimension, or as a canopy in a mesh."""
 
 from .closures.pore_law import PoreLaw
 from .driver import run

@@ -1,7 +1,7 @@
 """Runs a case from its start to its result."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,13 +10,14 @@ import psutil
 
 from ..cases import Case, InputError, RunError
 from ..cases.doubts import coarse_wall_cells
-from ..cases.rarefaction import KNUDSEN_LIMITS, mean_free_path, thin_gas_warning, typical_error
-from ..kernels import Array, host_backend
+from ..kernels import host_backend
 from ..storage import Result, write_result
 from ..storage.folder import claim_folder
+from ..storage.stopping import Progress, refuse_negative
 from ..storage.summary import common_summary
 from . import diagnostics
 from .closures import CLOSURES
+from .closures.law_limits import of_published_wall
 from .mesh import Mesh
 from .solver import Solver
 
@@ -36,9 +37,43 @@ def _finite_arithmetic() -> Iterator[None]:
         raise RunError("the case's values overflow double precision; check their units") from error
 
 
+def run(
+    case: Case,
+    output: str | Path | None = None,
+    *,
+    overwrite: bool = False,
+    backend: str = "auto",
+    threads: int | None = None,
+    max_steps: int | None = None,
+    time_limit: float | None = None,
+    resume: bool = False,
+    checkpoints: bool = True,
+    checkpoint_interval: float = 60.0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Solve `case` with the homogenized wall, and write the result to `output` if it is given.
+
+    A case with a canopy runs on a mesh, on all MPI ranks, and takes the options of `dns.run`. Any
+    other runs in one dimension, in about a second, and takes none but `overwrite`.
+    """
+    refuse_negative(
+        max_steps=max_steps, time_limit=time_limit, checkpoint_interval=checkpoint_interval
+    )
+    if case.canopy is None:
+        given = {"backend": backend != "auto", "threads": threads, "resume": resume}
+        given |= {"max_steps": max_steps is not None, "time_limit": time_limit is not None}
+        if unused := [name for name, is_given in given.items() if is_given]:
+            raise InputError(f"{unused[0]}: has no effect on a case with no [canopy]")
+        return _run_in_1d(case, output, overwrite)
+    from .canopy.run import Options, run_canopy  # It imports SciPy
+
+    limits = max_steps, time_limit, resume, checkpoints, checkpoint_interval
+    options = Options(backend, threads, *limits, overwrite, progress)
+    return run_canopy(case, None if output is None else Path(output), options)
+
+
 @_finite_arithmetic()
-def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False) -> Result:
-    """Solve `case` with the homogenized wall, and write the result to `output` if it is given."""
+def _run_in_1d(case: Case, output: str | Path | None, overwrite: bool) -> Result:
     backend = host_backend()
     _check_memory(case.homogenized.points)
     mesh = Mesh(case.flow.length, case.homogenized.points)
@@ -52,7 +87,9 @@ def run(case: Case, output: str | Path | None = None, *, overwrite: bool = False
     history = samples.history()
     for warning in [
         *solver.closure.warnings(*samples.at_wall()),
-        *_of_published_wall(case, history),
+        *of_published_wall(
+            case, history["pressure_upstream"][-1], history["pressure_downstream"][-1]
+        ),
     ]:
         logging.getLogger("ripstop").warning("%s", warning)
     summary = common_summary(
@@ -80,17 +117,6 @@ def march(solver: Solver, case: Case) -> diagnostics.Samples:
                 solver.step(end_time)
             samples.take()
     return samples
-
-
-def _of_published_wall(case: Case, history: dict[str, Array]) -> Iterator[str]:
-    """The published closure has no slip, whatever the case says."""
-    if case.homogenized.closure != "flux-body-force" or not case.fabric.porosity:
-        return
-    pressures = history["pressure_upstream"][-1], history["pressure_downstream"][-1]
-    knudsen = mean_free_path(case, *pressures) / min(case.fabric.pore_size)
-    if knudsen > KNUDSEN_LIMITS["no-slip"]:
-        warning = thin_gas_warning(knudsen, "no-slip", typical_error(case, "no-slip", *pressures))
-        yield f"{warning} The published closure's own error comes on top of that."
 
 
 def _check_memory(points: int) -> None:

@@ -40,6 +40,14 @@ def select_backend(name: str = "auto", threads: int = 1, node_rank: int = 0) -> 
     return host_backend(threads)
 
 
+def backend_of_rank(name: str, threads: int, node_rank: int) -> Backend:
+    """The same, with a failure as the user's to mend."""
+    try:
+        return select_backend(name, threads, node_rank)
+    except BackendError as error:
+        raise InputError(f"backend: {error}") from None
+
+
 def host_backend(threads: int = 1) -> Backend:
     """The fastest back end whose fields are NumPy arrays."""
     if compiler := find_compiler():
@@ -62,10 +70,7 @@ def backend_for_workers(name: str, workers: int | None) -> tuple[str, int | None
 
     On GPUs, `workers` defaults to one for each.
     """
-    try:
-        backend = select_backend(name)
-    except BackendError as error:
-        raise InputError(f"backend: {error}") from None
+    backend = backend_of_rank(name, 1, 0)
     if workers is None and isinstance(backend, CudaBackend):
         workers = backend.visible_devices
     return backend.name, workers

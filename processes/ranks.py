@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
@@ -13,6 +14,7 @@ from ..cases.arrays import Array
 from .cores import fair_share, usable_cores
 from .failures import failing_together
 from .launch import communicator
+from .pool import worker_number
 
 _T = TypeVar("_T")
 
@@ -37,6 +39,24 @@ class Ranks:
             on_node = node.allgather(usable_cores())
             node.Free()
         self.cores = fair_share(usable_cores(), on_node)
+
+    @property
+    def device(self) -> int:
+        """Numbers the processes that share this machine's GPUs."""
+        return self.node_rank + worker_number()
+
+    def thread_count(self, wanted: int | None) -> int:
+        """Threads that share a core wait for each other's turns, which is far slower than fewer."""
+        if wanted is None:
+            return self.cores if self.size == 1 else 1
+        if wanted < 1:
+            raise InputError(f"threads must be at least 1, not {wanted}")
+        fewest = min(self.gathered(self.cores))
+        if fewest < wanted and self.rank == 0:
+            logging.getLogger("ripstop").warning(
+                "threads: using %d, not %d, as a rank has no more cores to itself", fewest, wanted
+            )
+        return min(wanted, self.cores)
 
     def largest(self, values: Array) -> Array:
         if not self.comm:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..cases import Case, InputError
 from .atomic import replacing
+from .canopy_checkpoint import checkpoint_path
 from .claim import taken_over
 from .hdf5 import Format, read_arrays, read_case, read_text, write_arrays, write_text
 from .result import Arrays
@@ -102,6 +103,7 @@ def remove_unused_parts(folder: Path) -> None:
 def remove_checkpoint(folder: Path) -> None:
     with suppress(OSError):
         index_path(folder).unlink(missing_ok=True)
+        checkpoint_path(folder).unlink(missing_ok=True)
         remove_unused_parts(folder)
         index_path(folder).parent.rmdir()
 

@@ -9,11 +9,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
+from typing import NamedTuple
 
+from ..cases import InputError, RunError
 from .claim import taken_over
 from .result import Result
 
 _SECONDS_BETWEEN_LOOKS = 1.0
+
+
+class Progress(NamedTuple):
+    step: int
+    time: float
+    end_time: float
 
 
 class Request(IntEnum):
@@ -94,3 +102,17 @@ class Watch:
         finally:
             for number, handler in previous.items():
                 signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def refuse_negative(**limits: float | None) -> None:
+    for name, value in limits.items():
+        if value is not None and not value >= 0:
+            raise InputError(f"{name} must be 0 or more, not {value}")
+
+
+def concluded(result: Result, signalled: Request, unsaved: RunError | None) -> Result:
+    if unsaved and not result.summary["finished"]:
+        raise RunError(f"the run stopped early, and its last state was not saved: {unsaved}")
+    if signalled:
+        raise Interrupted(signalled, result)
+    return result

@@ -11,12 +11,12 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ...cases import Case, InputError, RunError
+from ...cases import Case, InputError
 from ...processes.ranks import Ranks, world
 from ...storage import Result
 from ...storage.checkpoint_file import Checkpoint
 from ...storage.folder import claim_folder
-from ...storage.stopping import Interrupted, Request, Watch
+from ...storage.stopping import Progress, Watch, concluded, refuse_negative
 from ..meshing.case_problem import case_solver
 from ..meshing.defects import all_warnings, defects
 from ..meshing.planning import Plan, plan_domain, refuse_endless
@@ -25,7 +25,7 @@ from ..solver.solver import Solver
 from .checkpoints import Record, restore
 from .output import Folder, Output
 from .resume_rules import find_checkpoint, on_saved_grid
-from .time_loop import Progress, TimeLoop
+from .time_loop import TimeLoop
 
 _log = logging.getLogger("ripstop")
 
@@ -52,7 +52,7 @@ def run(
 
     Under MPI every rank calls this and gets the result; `progress` is called on rank 0 only.
     """
-    _refuse_negative(
+    refuse_negative(
         max_steps=max_steps, time_limit=time_limit, checkpoint_interval=checkpoint_interval
     )
     if resume and output is None:
@@ -86,13 +86,7 @@ def run(
                 result = replace(loop.result(plan, stop), warnings=warnings)
                 files.result(result)
                 signalled = max(ranks.gathered(watch.signalled))
-    return _conclude(result, signalled, files.unsaved)
-
-
-def _refuse_negative(**limits: float | None) -> None:
-    for name, value in limits.items():
-        if value is not None and not value >= 0:
-            raise InputError(f"{name} must be 0 or more, not {value}")
+    return concluded(result, signalled, files.unsaved)
 
 
 @contextmanager
@@ -126,11 +120,3 @@ def _announce_devices(solver: Solver) -> None:
     if ranks.rank == 0 and any(name == "cuda" for name, _ in places):
         for rank, (_, place) in enumerate(places):
             _log.info("rank %d runs on %s", rank, place)
-
-
-def _conclude(result: Result, signalled: Request, unsaved: RunError | None) -> Result:
-    if unsaved and not result.summary["finished"]:
-        raise RunError(f"the run stopped early, and its last state was not saved: {unsaved}")
-    if signalled:
-        raise Interrupted(signalled, result)
-    return result

@@ -6,12 +6,11 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 from ...cases.rarefaction import KNUDSEN_LIMITS, thin_gas_warning, typical_error
 from ...storage import Result
 from ...storage.result import Summary
-from ...storage.stopping import Request, Watch
+from ...storage.stopping import Progress, Request, Watch
 from ..meshing.domain import Domain
 from ..meshing.planning import Plan
 from ..meshing.strip import Strip
@@ -23,12 +22,6 @@ from .probes import Probes, centre_plane
 from .strip_probes import StripProbes
 
 _STEPS_PER_SAMPLE = 16
-
-
-class Progress(NamedTuple):
-    step: int
-    time: float
-    end_time: float
 
 
 class TimeLoop:

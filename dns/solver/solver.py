@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,8 +14,8 @@ from pydantic import ValidationError
 from ...cases import InputError, RunError
 from ...cases.messages import explain
 from ...cases.settings import DnsSettings
-from ...kernels import Array, Backend, BackendError, Box, select_backend, shift, whole
-from ...processes.pool import worker_number
+from ...kernels import Array, Box, shift, whole
+from ...kernels.selection import backend_of_rank
 from ...processes.ranks import Ranks, world
 from ..numerics.cut_cells import CutCell
 from ..numerics.solid_stencils import GHOSTS
@@ -63,8 +62,8 @@ class Solver:
         ranks = world() if comm is None else Ranks(comm)
         _check_settings(scheme=scheme, viscous_stepping=viscous_stepping, cfl=cfl)
         with ranks.failing_together():
-            count = _thread_count(threads, ranks)
-            engine = ranks.together(lambda: _backend(backend, count, ranks))
+            count = ranks.thread_count(threads)
+            engine = ranks.together(lambda: backend_of_rank(backend, count, ranks.device))
             self.block = ranks.together(lambda: Block(problem.grid.shape, engine, ranks, blocks))
             self.fields = ranks.together(lambda: Fields(problem, scheme, self.block))
             if all(ranks.gathered(bool(self.fields.solid().all()))):
@@ -186,24 +185,3 @@ def _check_settings(**settings: object) -> None:
         DnsSettings.model_validate(settings)
     except ValidationError as error:
         raise InputError(explain(error, DnsSettings)) from None
-
-
-def _thread_count(wanted: int | None, ranks: Ranks) -> int:
-    """Threads that share a core wait for each other's turns, which is far slower than fewer."""
-    if wanted is None:
-        return ranks.cores if ranks.size == 1 else 1
-    if wanted < 1:
-        raise InputError(f"threads must be at least 1, not {wanted}")
-    fewest = min(ranks.gathered(ranks.cores))
-    if fewest < wanted and ranks.rank == 0:
-        logging.getLogger("ripstop").warning(
-            "threads: using %d, not %d, as a rank has no more cores to itself", fewest, wanted
-        )
-    return min(wanted, ranks.cores)
-
-
-def _backend(name: str, threads: int, ranks: Ranks) -> Backend:
-    try:
-        return select_backend(name, threads, ranks.node_rank + worker_number())
-    except BackendError as error:
-        raise InputError(f"backend: {error}") from None

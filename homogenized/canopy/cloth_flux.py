@@ -7,7 +7,7 @@ appendix A. The closure's own functions give the flux along the normal, as they 
 from typing import NamedTuple
 
 from ...kernels import Value, Values, where
-from ..closures.interface import Wall
+from ..closures.interface import Wall, WallClosure
 from ..gas import GasConstants, dot, temperature
 from ..scheme import blended
 from .scheme import Space, inviscid_flux, turned, turned_back, viscous_flux
@@ -20,6 +20,10 @@ class Blend(NamedTuple):
     """The share that carries the ordinary flux."""
     friction: Value
     """The body force, summed through the cloth: per area, and per unit of normal velocity."""
+
+    @classmethod
+    def of(cls, closure: WallClosure) -> "Blend":
+        return cls(closure.openness, closure.summed_friction)
 
 
 class Cut(NamedTuple):

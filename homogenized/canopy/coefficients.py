@@ -96,7 +96,9 @@ def _inverses(dual: Dual) -> Array:
     ways, pairs = _ways(dual, dual.free.ends), Space(dual.dimensions, False).axis_pairs
     moments = np.empty((len(dual.points), dual.dimensions, dual.dimensions))
     for a, b in pairs:
-        moments[:, a, b] = moments[:, b, a] = _at_ends(dual, dual.free.ends, ways[:, a] * ways[:, b])
+        moments[:, a, b] = moments[:, b, a] = _at_ends(
+            dual, dual.free.ends, ways[:, a] * ways[:, b]
+        )
     inverses = np.linalg.pinv(moments, _LEAST_SPREAD, hermitian=True)
     return np.array([inverses[:, a, b] for a, b in pairs])
 

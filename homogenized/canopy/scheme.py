@@ -70,6 +70,10 @@ class Cell(NamedTuple):
     hoop: Value
     """The area on which the pressure between a ring's sectors pushes; 0 on the axis."""
 
+    @classmethod
+    def of(cls, values: Values, dimensions: int) -> Cell:
+        return cls(*values[:4], values[4 : 4 + dimensions], values[-1])
+
 
 def vertex_slopes(
     own: Values, other: Values, present: Values, inverse: Values, space: Space
@@ -178,7 +182,7 @@ def viscous_flux(
 
 
 def boundary_flux(flow: Values, outside: Values, face: Values, gamma: Value) -> Values:
-    """Out of the mesh. `face` is the normal, the area, and 1 for a mirror or 0 for the far field."""
+    """Out of the mesh. `face` is the normal, the area, and 1 for a mirror or 0 for far field."""
     *normal, area, mirror = face
     inside = flow[: len(outside)]
     leaving = inviscid_flux(inside, outside, tuple(normal), gamma)
@@ -201,8 +205,7 @@ def vertex_stage(
     space: Space,
 ) -> Values:
     """A Runge-Kutta stage. It gives the conserved state, its inverse step and the primitive one."""
-    count = space.dimensions
-    volume = Cell(*cell[:4], cell[4 : 4 + count], cell[-1])
+    volume = Cell.of(cell, space.dimensions)
     gains = total([sign[0] * each for each in flux])
     if source is not None:
         gains = tuple(a + b for a, b in zip(gains, source, strict=True))
@@ -212,7 +215,7 @@ def vertex_stage(
         rates[2] = where(volume.hoop > 0.0, rates[2], 0.0)
     conserved = blended(start, state, tuple(rates), step)
     primitive = to_primitive(conserved, gas.gamma)
-    return *conserved, _inverse_step(primitive, volume, gas), *primitive
+    return *conserved, inverse_step(primitive, volume, gas), *primitive
 
 
 def _hoop_pressure(state: Values, slopes: Slopes, gas: GasConstants) -> Value:
@@ -222,7 +225,7 @@ def _hoop_pressure(state: Values, slopes: Slopes, gas: GasConstants) -> Value:
     return primitive[-1] - viscosity * (2.0 * slopes.hoop_strain - 2 / 3 * slopes.divergence)
 
 
-def _inverse_step(primitive: Values, cell: Cell, gas: GasConstants) -> Value:
+def inverse_step(primitive: Values, cell: Cell, gas: GasConstants) -> Value:
     """Waves, diffusion and friction together; infinite where the state is no longer a gas."""
     density, *velocity, pressure = primitive
     waves = dot([abs(u) for u in velocity], cell.half_shadows)

@@ -46,7 +46,7 @@ class Solver:
     ) -> None:
         self.backend, self.ranks, self.closure, self._cfl = backend, ranks, closure, cfl
         self.gas, self.time, self.steps = GasConstants.of(gas), 0.0, 0
-        self._blend = Blend(closure.openness, closure.summed_friction)
+        self._blend = Blend.of(closure)
         part = ranks.scattered(lambda: parts(problem(), self._blend, ranks.size))
         self.space, self._cut_edges = part.space, part.cut_edges
         self._vertices = part.vertices[: part.owned]
@@ -107,7 +107,10 @@ class Solver:
         def links(ends: Indices) -> list[Links]:
             return [Links(backend, end) for end in ends]
 
-        neighbours, ends = Lists(backend, len(flow.items), *part.neighbours), links(part.free_ends.T)
+        neighbours, ends = (
+            Lists(backend, len(flow.items), *part.neighbours),
+            links(part.free_ends.T),
+        )
         find_slopes = backend.for_each(
             vertex_slopes,
             [slopes],

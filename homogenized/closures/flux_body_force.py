@@ -23,7 +23,12 @@ class SolidShare(NamedTuple):
     widths: Values
 
     def flux(
-        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None, sliding: Sliding = None
+        self,
+        upstream: Values,
+        downstream: Values,
+        memory: Memory,
+        beyond: Beyond = None,
+        sliding: Sliding = None,
     ) -> tuple[WallFlux, Memory]:
         front = self.share * self._load(upstream, 1.0, self.widths[0])
         back = self.share * self._load(downstream, -1.0, self.widths[1])

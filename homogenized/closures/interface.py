@@ -27,7 +27,12 @@ class Wall(Protocol):
     """A closure's physics: a named tuple of numbers, which a kernel can take as an argument."""
 
     def flux(
-        self, upstream: Values, downstream: Values, memory: Memory, beyond: Beyond = None, sliding: Sliding = None
+        self,
+        upstream: Values,
+        downstream: Values,
+        memory: Memory,
+        beyond: Beyond = None,
+        sliding: Sliding = None,
     ) -> tuple[WallFlux, Memory]:
         """The flux for the primitive states beside the wall, and the memory's rate of change.
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...cases import Fabric
+from ...cases import Case, Fabric
 from ...cases.calibration_file import Range
 from ...cases.pores import StraightPore
-from ...cases.rarefaction import KNUDSEN_LIMITS, thin_gas_warning
+from ...cases.rarefaction import KNUDSEN_LIMITS, mean_free_path, thin_gas_warning, typical_error
 from ...kernels import Array
 from ..molecules import can_trace_solids, transmission, with_diffuse_wall
 from .pore_law import PoreLaw
@@ -133,3 +133,17 @@ def _outside(fitted: Range, reynolds: Array, ratio: float) -> Iterator[str]:
         yield f"Reynolds number {np.min(reynolds):.3g} {span}"
     if ratio < fitted.lowest_pressure_ratio / _RANGE_MARGIN:
         yield f"pressure ratio {ratio:.3g} (fitted: {fitted.lowest_pressure_ratio:.3g} up)"
+
+
+def of_published_wall(case: Case, upstream: float, downstream: float) -> Iterator[str]:
+    """The published closure has no slip, whatever the case says. It is between these pressures."""
+    porosity = (
+        case.fabric.porosity if case.homogenized.porosity is None else case.homogenized.porosity
+    )
+    if case.homogenized.closure != "flux-body-force" or not case.fabric.porosity or not porosity:
+        return
+    pressures = upstream, downstream
+    knudsen = mean_free_path(case, *pressures) / min(case.fabric.pore_size)
+    if knudsen > KNUDSEN_LIMITS["no-slip"]:
+        warning = thin_gas_warning(knudsen, "no-slip", typical_error(case, "no-slip", *pressures))
+        yield f"{warning} The published closure's own error comes on top of that."

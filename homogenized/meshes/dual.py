@@ -145,7 +145,7 @@ class _Middles:
         return (counts * sides).sum(axis=0) / counts.sum(axis=0), sides
 
     def of_triangles(self, triangles: Indices) -> tuple[Array, Indices]:
-        """And a rank: 0 if it is whole, 1 if the cloth passes through, 2 if the cloth ends in it."""
+        """And a rank: 0 if it is whole, 1 if the cloth passes through, 2 if it ends there."""
         middles, ranks = self._mesh.points[triangles].mean(axis=0), np.zeros_like(triangles[0])
         near = np.flatnonzero(self._is_beside[triangles].sum(axis=0) > 1)
         edges = self._mesh.edge_numbers(triangles[:, near], np.roll(triangles[:, near], 1, axis=0))

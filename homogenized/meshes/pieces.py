@@ -16,20 +16,25 @@ class Pieces(NamedTuple):
 
 
 def pieces(corners: Array, longest: float) -> Pieces:
-    """Of points, segments or triangles, indexed [facet, corner, axis]; halved until short."""
-    parents, found, radius = np.arange(len(corners)), [], 0.0
+    small, parents = halved(corners, longest)
+    centres = small.mean(axis=1)
+    return Pieces(centres, parents, float(np.linalg.norm(small - centres[:, None], axis=2).max()))
+
+
+def halved(corners: Array, longest: float) -> tuple[Array, Indices]:
+    """Points, segments or triangles, indexed [facet, corner, axis], until no side is longer.
+
+    Also gives the facet that each comes from.
+    """
+    parents, found = np.arange(len(corners)), []
     while len(corners):
         sides = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=2)
         short = sides.max(axis=1) <= longest
-        centres = corners[short].mean(axis=1)
-        found.append((centres, parents[short]))
-        radius = np.linalg.norm(corners[short] - centres[:, None], axis=2).max(initial=radius)
+        found.append((corners[short], parents[short]))
         corners, parents, start = corners[~short], parents[~short], sides[~short].argmax(axis=1)
         rows, stop = np.arange(len(corners)), (start + 1) % corners.shape[1]
-        halves = np.stack([corners, corners])
-        halves[0, rows, start] = halves[1, rows, stop] = (
-            corners[rows, start] + corners[rows, stop]
-        ) / 2
+        halves, middles = np.stack([corners] * 2), (corners[rows, start] + corners[rows, stop]) / 2
+        halves[0, rows, start] = halves[1, rows, stop] = middles
         corners, parents = np.concatenate(halves), np.tile(parents, 2)
-    all_centres, all_parents = zip(*found, strict=True)
-    return Pieces(np.concatenate(all_centres), np.concatenate(all_parents), float(radius))
+    small, of_small = zip(*found, strict=True)
+    return np.concatenate(small), np.concatenate(of_small)

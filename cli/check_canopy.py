@@ -1,0 +1,49 @@
+"""`ripstop check` of a case that has a canopy."""
+
+from pathlib import Path
+
+from ..cases import Case
+from ..processes.cores import available_cores
+from .display import LOG, duration, in_bytes
+
+_SHAPES = {"planar": "planar", "axisymmetric": "axisymmetric", "3d": "in 3D"}
+
+
+def mesh_rows(case: Case, ranks: int, title: str, output: Path | None) -> dict[str, str]:
+    """Also gives the run's warnings, and draws the mesh if there is a folder for it."""
+    from ..drawing.style import figure_style, render
+    from ..homogenized.canopy.cost import cost, doubts
+    from ..homogenized.canopy.embedding import Embedding, closure_of
+    from ..homogenized.canopy.pictures import mesh_figure
+    from ..storage.atomic import write_files
+
+    assert case.canopy is not None
+    embedding = Embedding.of(case)
+    cloth, mesh, needs = (
+        embedding.cloth,
+        embedding.mesh,
+        cost(case, embedding.dual, closure_of(case)),
+    )
+    for warning in (*embedding.warnings, *doubts(case, cloth)):
+        LOG.warning("%s", warning)
+    area = "m² per m" if case.canopy.space == "planar" else "m²"
+    cores = ranks if ranks > 1 else available_cores()
+    elements = {2: "triangles", 3: "tetrahedra"}[mesh.dimensions]
+    rows = {
+        "Canopy": f"{_SHAPES[case.canopy.space]}, {cloth.size:.4g} m across",
+        "Cloth": f"{cloth.area:.4g} {area}, with a porosity of {case.fabric.porosity:.3g}",
+        "Projected area": f"{embedding.projected_area:.4g} {area}",
+        "Closure": f"{case.homogenized.closure}, {case.fabric.wall}",
+        "Mesh": f"{len(mesh.points):,} vertices, {len(mesh.elements):,} {elements}",
+        "Domain": " × ".join(f"{low:.4g} to {high:.4g}" for low, high in mesh.bounds.T) + " m",
+        **({"Spacing at the canopy": f"{embedding.spacing:.3g} m"} if embedding.spacing else {}),
+        "Edges that the cloth cuts": f"{len(embedding.dual.fractions):,}",
+        "Memory": f"about {in_bytes(needs.memory)} while it is set up",
+        "Steps": f"about {float(f'{needs.steps:.2g}'):,.0f}",
+        "Run time": f"about {duration(needs.seconds / cores)} on {cores} core{'s' * (cores > 1)}",
+    }
+    if output is None:
+        return rows | {"Picture": "add -o DIR to draw the mesh and the canopy"}
+    with figure_style():
+        write_files(render(mesh_figure(embedding, title), output / "mesh"))
+    return rows | {"Picture": str(output / "mesh.png")}

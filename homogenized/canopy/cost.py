@@ -1,0 +1,74 @@
+"""The memory and the time that a run takes, and values that are more likely a slip of the unit."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...cases import Case, InputError
+from ...cases.geometry.cloth import Cloth
+from ..closures.interface import WallClosure
+from ..gas import GasConstants
+from ..meshes.dual import Dual
+from .cloth_flux import Blend
+from .coefficients import coefficients
+from .scheme import Cell, inverse_step
+
+SET_UP_BYTES = {2: 1500, 3: 4000}
+"""For each vertex, at the first rank's peak."""
+_SECONDS_PER_VERTEX = {2: 160e-9, 3: 450e-9}
+_SECONDS_PER_CUT_EDGE = 1.2e-6
+_SHORTER_STEPS = 1.5
+"""Jets and thin gas behind the cloth shorten the stream's own step about so many times."""
+_ENDLESS_SECONDS, _ENDLESS_STEPS = 86400, 1e7
+_FEWEST_PASSES, _MOST_PASSES = 2, 2000
+_LARGEST_CANOPY = 200.0
+
+
+class Cost(NamedTuple):
+    """To about a factor of two."""
+
+    steps: float
+    seconds: float
+    """On one core."""
+    memory: int
+
+
+def cost(case: Case, dual: Dual, closure: WallClosure) -> Cost:
+    cells = coefficients(dual, Blend.of(closure)).cells
+    cell, gas = Cell.of(tuple(cells), dual.dimensions), GasConstants.of(case.gas)
+    across = [0.0] * (dual.dimensions - 1)
+    states = ((s.density, s.velocity, *across, s.pressure) for s in case.initial_states())
+    rate = max(float(np.max(inverse_step(state, cell, gas))) for state in states)
+    return cost_of_steps(dual, _SHORTER_STEPS * case.flow.end_time * rate / case.homogenized.cfl)
+
+
+def cost_of_steps(dual: Dual, steps: float) -> Cost:
+    vertices = len(dual.points)
+    stage = vertices * _SECONDS_PER_VERTEX[dual.dimensions]
+    stage += len(dual.fractions) * _SECONDS_PER_CUT_EDGE
+    return Cost(steps, 2 * steps * stage, vertices * SET_UP_BYTES[dual.dimensions])
+
+
+def refuse_endless(case: Case, needs: Cost) -> None:
+    if needs.steps > _ENDLESS_STEPS and needs.seconds > _ENDLESS_SECONDS:
+        raise InputError(
+            f"flow.end_time: {case.flow.end_time:g} s takes about {needs.steps:.1e} steps, which "
+            f"would run for {needs.seconds / 86400:,.0f} days. Check its unit, and look for a very "
+            "small element; with --time-limit or --max-steps it starts anyway"
+        )
+
+
+def doubts(case: Case, cloth: Cloth) -> Iterator[str]:
+    ask = "Is the unit right? A bare number is in"
+    if not 2 * case.fabric.period <= cloth.size <= _LARGEST_CANOPY:
+        yield (
+            f"canopy: it is {cloth.size:.4g} m across, or {cloth.size / case.fabric.period:,.2g} "
+            f"periods of its cloth. {ask} m"
+        )
+    passes = case.flow.end_time * case.initial_states()[0].velocity / cloth.size
+    if case.flow.kind == "stream" and not _FEWEST_PASSES <= passes <= _MOST_PASSES:
+        yield (
+            f"flow.end_time: in {case.flow.end_time:g} s the stream passes the canopy's size "
+            f"{passes:.2g} times, and it takes about 15 for the drag to settle. {ask} s"
+        )

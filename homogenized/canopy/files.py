@@ -1,0 +1,83 @@
+"""What a canopy's run writes beside its result: tables, figures, and fields for ParaView."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ...drawing.style import figure_style, render
+from ...kernels import Array
+from ...storage import Result
+from ...storage.atomic import replacing, write_files
+from ...storage.result import Arrays
+from ...storage.spreadsheet import as_csv
+from ..gas import GasConstants, sound_speed, temperature
+from ..meshes.pieces import halved
+from . import pictures
+from .embedding import Embedding
+
+
+def write_extras(
+    folder: Path, embedding: Embedding, result: Result, primitive: Array, patches: Arrays
+) -> None:
+    files = {
+        folder / "history.csv": _table(result.history),
+        folder / "cloth.csv": _table(patches),
+    }
+    with figure_style():
+        files |= render(pictures.mach_figure(embedding, result), folder / "mach")
+        files |= render(pictures.drag_figure(result), folder / "drag")
+        along = pictures.cloth_figure(embedding, patches, result.case.title)
+        files |= render(along, folder / "cloth")
+    write_files(files)
+    meshes = (
+        _flow(embedding, primitive, GasConstants.of(result.case.gas)),
+        _cloth(embedding, patches),
+    )
+    with replacing(folder / "flow.vtu", folder / "cloth.vtu") as drafts:
+        for draft, mesh in zip(drafts, meshes, strict=True):
+            mesh.write(draft, file_format="vtu")
+
+
+def _table(columns: Arrays) -> bytes:
+    return as_csv(list(columns), zip(*(c.tolist() for c in columns.values()), strict=True))
+
+
+def _flow(embedding: Embedding, primitive: Array, gas: GasConstants) -> Any:
+    import meshio
+
+    mesh, state = embedding.mesh, tuple(primitive)
+    fields = {
+        "density": primitive[0],
+        "velocity": _in_space(primitive[1:-1].T),
+        "pressure": primitive[-1],
+        "temperature": temperature(state, gas),
+        "mach": np.linalg.norm(primitive[1:-1], axis=0) / sound_speed(state, gas.gamma),
+    }
+    kind = {2: "triangle", 3: "tetra"}[mesh.dimensions]
+    return meshio.Mesh(_in_space(mesh.points), {kind: mesh.elements.astype(np.int32)}, fields)
+
+
+def _cloth(embedding: Embedding, patches: Arrays) -> Any:
+    """Each piece of the cloth takes the values of the nearest patch."""
+    import meshio
+
+    cloth, mesh = embedding.cloth, embedding.mesh
+    edge = np.median(mesh.edge_lengths[mesh.edge_numbers(*embedding.dual.cut.ends.T)])
+    corners = halved(cloth.corners, float(edge))[0]
+    centres = corners.mean(axis=1)
+    within = (centres.clip(*mesh.bounds) == centres).all(axis=1)
+    places = np.column_stack([patches[axis] for axis in "xyz"[: cloth.dimensions]])
+    nearest = KDTree(places).query(centres[within])[1]
+    points = corners[within].reshape(-1, cloth.dimensions)
+    facets = np.arange(len(points), dtype=np.int32).reshape(-1, cloth.dimensions)
+    return meshio.Mesh(
+        _in_space(points),
+        {{2: "line", 3: "triangle"}[cloth.dimensions]: facets},
+        cell_data={key: [patches[key][nearest]] for key in ("load", "mass_flux")},
+    )
+
+
+def _in_space(vectors: Array) -> Array:
+    return np.pad(vectors, [(0, 0), (0, 3 - vectors.shape[1])])

@@ -1,0 +1,153 @@
+"""The figures of a canopy: its mesh, the Mach number, the drag, and the load along the cloth."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...drawing.style import COLOURS, FIELD_COLOURS, plain_title
+from ...kernels import Array
+from ...storage import Result
+from ...storage.result import Arrays
+from ..meshes.simplices import SIDES, corner_pairs
+from .embedding import Embedding
+from .readings import plane_height
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class _Unit(NamedTuple):
+    name: str
+    size: float
+
+
+def _length(embedding: Embedding) -> _Unit:
+    return _Unit("m", 1.0) if embedding.cloth.size > 0.2 else _Unit("mm", 1e-3)
+
+
+def _figure(title: str, height: float) -> Figure:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.5, height))
+    figure.suptitle(plain_title(title))
+    return figure
+
+
+def mesh_figure(embedding: Embedding, title: str) -> Figure:
+    from matplotlib.collections import LineCollection
+
+    figure, unit, cloth = _figure(title, 4.4), _length(embedding), embedding.cloth
+    mesh = embedding.mesh
+    if mesh.dimensions == 2:
+        lines = mesh.points[mesh.edges]
+    else:
+        heights = mesh.points[:, 2][mesh.elements] - plane_height(embedding)
+        crossing = mesh.elements[(heights.min(axis=1) < 0) & (heights.max(axis=1) > 0)]
+        lines = _in_plane(mesh.points[crossing[:, SIDES[3]].reshape(-1, 3)], embedding)
+    near = (cloth.bounds[:, :2] + 0.3 * cloth.size * np.array([[-1], [1]])).clip(
+        *mesh.bounds[:, :2]
+    )
+    where = "" if mesh.dimensions == 2 else ", in the centre plane"
+    panels = {f"The mesh{where}": mesh.bounds[:, :2], "At the canopy": near}
+    for axes, (name, window) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+        drawn = LineCollection(list(lines / unit.size), colors="0.55", linewidths=0.25)
+        axes.add_collection(drawn)
+        _draw_cloth(axes, embedding, COLOURS[1], mirrored=False)
+        axes.set(title=name, xlim=window[:, 0] / unit.size, ylim=window[:, 1] / unit.size)
+    return figure
+
+
+def mach_figure(embedding: Embedding, result: Result) -> Figure:
+    plane, unit = result.centre_plane, _length(embedding)
+    shape = np.ptp(plane["y_faces"]) / np.ptp(plane["x_faces"])
+    figure = _figure(result.case.title, min(1.3 + 5.8 * shape, 8))
+    axes = figure.subplots()
+    faces = (plane[key] / unit.size for key in ("x_faces", "y_faces"))
+    field = axes.pcolormesh(*faces, plane["mach"], cmap=FIELD_COLOURS, vmin=0, rasterized=True)
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    _draw_cloth(axes, embedding, "white", mirrored=embedding.cloth.axisymmetric)
+    axes.set_title(f"At {result.history['time'][-1]:.4g} s; the cloth is white")
+    figure.colorbar(field, label="Mach number")
+    return figure
+
+
+def drag_figure(result: Result) -> Figure:
+    figure, history = _figure(result.case.title, 5.0), result.history
+    panels = {"drag_coefficient": "Drag coefficient", "through_flow": "Through-flow"}
+    if "drag_coefficient" not in history:
+        panels = {"force": "Force along x (N)", "mass_flow": "Flow through the cloth (kg/s)"}
+    unit = _Unit("s", 1.0) if history["time"][-1] > 0.02 else _Unit("µs", 1e-6)
+    time = history["time"] / unit.size
+    for axes, (key, label) in zip(figure.subplots(2, sharex=True), panels.items(), strict=True):
+        axes.plot(time, history[key], color=COLOURS[0])
+        if key in ("drag_coefficient", "through_flow"):
+            mean = float(result.summary[key] or 0.0)
+            reported = f"Mean of the last quarter: {mean:.4g}"
+            axes.plot([0.75 * time[-1], time[-1]], [mean] * 2, "--", c=COLOURS[1], label=reported)
+            axes.legend(loc="lower right")
+        axes.set(xlabel=f"Time ({unit.name})", ylabel=label, xlim=(0, time[-1]))
+        axes.set_ylim(bottom=min(0.0, history[key].min()))
+        axes.grid(alpha=0.25)
+        axes.label_outer()
+    return figure
+
+
+def cloth_figure(embedding: Embedding, patches: Arrays, title: str) -> Figure:
+    """Against the distance along the cloth; in 3D, on the cloth as seen from the side and ahead."""
+    figure, unit = _figure(title, 6.0), _length(embedding)
+    panels = {"load": "Load (Pa)", "mass_flux": "Mass flux (kg/(m² s))"}
+    if embedding.mesh.dimensions == 2:
+        along = _distance_along(embedding, np.column_stack([patches["x"], patches["y"]]))
+        for axes, (key, label) in zip(figure.subplots(2, sharex=True), panels.items(), strict=True):
+            axes.plot(along / unit.size, patches[key], ".", color=COLOURS[0])
+            axes.set(xlabel=f"Distance along the cloth, without gaps ({unit.name})", ylabel=label)
+            axes.set_ylim(
+                bottom=min(0.0, patches[key].min()), top=1.08 * abs(patches[key]).max() or 1
+            )
+            axes.grid(alpha=0.25)
+            axes.label_outer()
+        return figure
+    for row, (key, label) in zip(figure.subplots(2, 2), panels.items(), strict=True):
+        for axes, (across, depth) in zip(row, ("xz", "zx"), strict=True):
+            order = np.argsort(patches[depth])
+            places = (patches[axis][order] / unit.size for axis in (across, "y"))
+            size = 40_000 / len(order)
+            dots = axes.scatter(*places, size, patches[key][order], lw=0, rasterized=True)
+            axes.set(xlabel=f"{across} ({unit.name})", ylabel=f"y ({unit.name})", aspect="equal")
+        figure.colorbar(dots, ax=row, label=label)
+    return figure
+
+
+def _distance_along(embedding: Embedding, places: Array) -> Array:
+    starts, stops = np.moveaxis(embedding.cloth.corners, 1, 0)
+    ways, lengths = stops - starts, np.linalg.norm(stops - starts, axis=1)
+    offsets = places[:, None] - starts
+    shares = ((offsets * ways).sum(axis=2) / lengths**2).clip(0, 1)
+    nearest = np.linalg.norm(offsets - shares[..., None] * ways, axis=2).argmin(axis=1)
+    share = shares[np.arange(len(places)), nearest]
+    return np.asarray(np.cumsum(lengths)[nearest] - (1 - share) * lengths[nearest])
+
+
+def _draw_cloth(axes: Axes, embedding: Embedding, colour: str, *, mirrored: bool) -> None:
+    from matplotlib.collections import LineCollection
+
+    unit, lines = _length(embedding), embedding.cloth.corners
+    if embedding.cloth.dimensions == 3:
+        lines = _in_plane(lines, embedding)
+    if mirrored:
+        lines = np.concatenate([lines, lines * [1, -1]])
+    axes.add_collection(LineCollection(list(lines / unit.size), colors=colour, linewidths=1.5))
+    axes.set(xlabel=f"x ({unit.name})", ylabel=f"y ({unit.name})", aspect="equal")
+
+
+def _in_plane(triangles: Array, embedding: Embedding) -> Array:
+    """The segments in which triangles cross the centre plane."""
+    ends = triangles[:, corner_pairs(2)]
+    above = ends[..., 2] - plane_height(embedding)
+    crosses = (above[..., 0] > 0) != (above[..., 1] > 0)
+    (first, second), (start, stop) = np.moveaxis(ends[crosses], 1, 0), above[crosses].T
+    points = first + (start / (start - stop))[:, None] * (second - first)
+    return np.asarray(points[:, :2].reshape(-1, 2, 2))
