@@ -34,6 +34,11 @@ class Crossings(NamedTuple):
     rim: Array
     """Points along the cloth's free edge."""
 
+    @classmethod
+    def none(cls, dimensions: int) -> Crossings:
+        edges, points = np.zeros(0, dtype=np.intp), np.zeros((0, dimensions))
+        return cls(edges, np.zeros(0), points, edges, points)
+
 
 def crossings(mesh: Simplices, cloth: Cloth) -> Crossings:
     middles = mesh.points[mesh.edges].mean(axis=1)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,28 @@ class _Wave:
         return np.asarray(self.amplitude * math.prod(factors))
 
 
+@dataclass(frozen=True)
+class _Ring:
+    """A wave along x that fades with the distance from that axis; times y or z, if `radial`."""
+
+    mean: float
+    amplitude: float
+    phase: float
+    radial: int = 0
+
+    def value(self, point: Sequence[Values]) -> Values:
+        return self.mean + self._fading(point, np.sin) * (point[self.radial] if self.radial else 1)
+
+    def gradient(self, point: Sequence[Values]) -> list[Values]:
+        factor, wave = point[self.radial] if self.radial else 1, self._fading(point, np.sin)
+        across = (wave * ((axis == self.radial) - factor * point[axis] / 2) for axis in (1, 2))
+        return [self._fading(point, np.cos) * factor, *across]
+
+    def _fading(self, point: Sequence[Values], wave: np.ufunc) -> Values:
+        x, y, z = point
+        return np.asarray(self.amplitude * wave(x + self.phase) * np.exp(-(y * y + z * z) / 4))
+
+
 # Unrelated phases, so that no term vanishes or cancels another
 _DENSITY = _Wave(1.0, 0.1, (0.3, 1.1, 2.0))
 _TEMPERATURE = _Wave(1.0, 0.1, (1.7, 0.4, 2.9))
@@ -56,12 +78,15 @@ class ManufacturedFlow:
     prandtl: float = 0.72
     without: str = ""
     """One of `VISCOUS_TERMS` to leave out of the source, to show that the check notices."""
+    density: _Wave | _Ring = _DENSITY
+    temperature: _Wave | _Ring = _TEMPERATURE
+    velocity: tuple[_Wave | _Ring, ...] = _VELOCITY
 
     def state(self, point: Sequence[Values]) -> list[Values]:
         """Density, each component of velocity, and pressure."""
-        density = _DENSITY.value(point)
-        velocity = [wave.value(point) for wave in _VELOCITY[: len(point)]]
-        return [density, *velocity, density * self.gas_constant * _TEMPERATURE.value(point)]
+        density = self.density.value(point)
+        velocity = [wave.value(point) for wave in self.velocity[: len(point)]]
+        return [density, *velocity, density * self.gas_constant * self.temperature.value(point)]
 
     def source(self, point: Sequence[Values]) -> Values:
         """The divergence of the flux, exact to rounding by a complex step."""
@@ -73,7 +98,7 @@ class ManufacturedFlow:
 
     def _flux(self, point: Sequence[Values], axis: int) -> Values:
         density, *velocity, pressure = self.state(point)
-        slope = [wave.gradient(point) for wave in _VELOCITY[: len(point)]]
+        slope = [wave.gradient(point) for wave in self.velocity[: len(point)]]
         axes = range(len(point))
         viscosity = {term: self.viscosity * (term != self.without) for term in VISCOUS_TERMS}
         stress = [
@@ -84,9 +109,16 @@ class ManufacturedFlow:
         work = (self.without != "work") * sum(velocity[n] * stress[n] for n in axes)
         heat_capacity = self.gamma * self.gas_constant / (self.gamma - 1)
         conductivity = viscosity["conduction"] * heat_capacity / self.prandtl
-        heat = -conductivity * _TEMPERATURE.gradient(point)[axis]
+        heat = -conductivity * self.temperature.gradient(point)[axis]
 
         mass = density * velocity[axis]
         momentum = [mass * velocity[n] + (n == axis) * pressure - stress[n] for n in axes]
-        enthalpy = heat_capacity * _TEMPERATURE.value(point) + sum(u * u for u in velocity) / 2
+        enthalpy = heat_capacity * self.temperature.value(point) + sum(u * u for u in velocity) / 2
         return np.array([mass, *momentum, mass * enthalpy - work + heat])
+
+
+def about_an_axis(flow: ManufacturedFlow) -> ManufacturedFlow:
+    """In three dimensions, and the same in every plane through the x axis."""
+    velocity = _Ring(0.5, 0.3, 0.9), *(_Ring(0.0, 0.4, 2.6, axis) for axis in (1, 2))
+    warmth = _Ring(1.0, 0.1, 1.7)
+    return replace(flow, density=_Ring(1.0, 0.1, 0.3), temperature=warmth, velocity=velocity)

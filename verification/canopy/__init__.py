@@ -1,0 +1,1 @@
+"""Checks of the wall model on meshes. Each takes `quick`, which selects smaller meshes."""

@@ -1,0 +1,81 @@
+"""Meshes for the checks, and a solver on them."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from ...cases import Case
+from ...homogenized.canopy.embedding import closure_of
+from ...homogenized.canopy.partition import Problem
+from ...homogenized.canopy.solver import Solver
+from ...homogenized.gas import to_primitive
+from ...homogenized.meshes.simplices import Simplices, signed_volumes
+from ...kernels import Array, select_backend
+from ...processes.ranks import Ranks
+
+
+def box_mesh(bounds: Array, cubes: Sequence[int], shaking: float = 0.0) -> Simplices:
+    """Cubes cut into simplices. Inner vertices move at random by up to `shaking` of a side."""
+    shape = np.add(cubes, 1)
+    index = np.indices(shape).reshape(len(shape), -1).T
+    is_inner = ((index > 0) & (index < cubes)).all(axis=1, keepdims=True)
+    shaken = index + is_inner * np.random.default_rng(0).uniform(-shaking, shaking, index.shape)
+    strides = np.r_[np.cumprod(shape[:0:-1])[::-1], 1]
+    starts = np.flatnonzero((index < cubes).all(axis=1))[:, None]
+    paths = [starts + np.cumsum([0, *steps]) for steps in itertools.permutations(strides)]
+    points = bounds[0] + shaken * (bounds[1] - bounds[0]) / cubes
+    return Simplices.oriented(points, np.concatenate(paths))
+
+
+def channel(length: float, spacing: float, rows: int, degrees: float, layers: int = 0) -> Simplices:
+    """Along x and centred on x = 0. Within it, a square lattice lies at an angle to the sides.
+
+    With `layers`, the triangles are drawn out along z and cut into tetrahedra.
+    """
+    half, steps = np.array([length, rows * spacing]) / 2, round(length / spacing)
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    lattice = np.indices((steps + rows,) * 2).reshape(2, -1).T - (steps + rows) // 2 + [0.5, 0.0]
+    inner = spacing * lattice @ [[cos, sin], [-sin, cos]]
+    frame = box_mesh(np.array([-half, half]), (steps, rows))
+    points = np.concatenate(
+        [
+            inner[(np.abs(inner) < half - 0.6 * spacing).all(axis=1)],
+            frame.points[np.unique(frame.boundary)],
+        ]
+    )
+    triangles = np.sort(Delaunay(points).simplices.astype(np.intp))
+    triangles = triangles[np.abs(signed_volumes(points, triangles)) > 1e-6 * spacing**2]
+    if not layers:
+        return Simplices.oriented(points, triangles)
+    # With their corners in order, neighbouring prisms cut the side that they share alike
+    prisms = np.hstack([triangles, triangles + len(points)])
+    tetrahedra = np.concatenate([prisms[:, first : first + 4] for first in range(3)])
+    stacked = [
+        np.column_stack([points, np.full(len(points), n * spacing)]) for n in range(layers + 1)
+    ]
+    elements = [tetrahedra + layer * len(points) for layer in range(layers)]
+    return Simplices.oriented(np.concatenate(stacked), np.concatenate(elements))
+
+
+def solved(case: Case, problem: Problem, until: float) -> Solver:
+    """On this process alone."""
+    parts = case.gas, closure_of(case), case.homogenized.cfl, select_backend(), Ranks()
+    solver = Solver(lambda: problem, *parts)
+    while solver.time < until:
+        solver.step(until)
+    return solver
+
+
+def primitive(solver: Solver) -> Array:
+    state = solver.state()
+    assert state is not None
+    return np.array(to_primitive(tuple(state.conserved), solver.gas.gamma))
+
+
+def cloth_fluxes(solver: Solver) -> Array:
+    fluxes = solver.cloth_fluxes()
+    assert fluxes is not None
+    return fluxes

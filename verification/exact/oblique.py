@@ -1,0 +1,57 @@
+"""The attached shocks on a wedge and on a cone: NACA Report 1135 (1953).
+
+The cone's flow is that of Taylor and Maccoll (1933), Proc. R. Soc. A 139.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq, minimize_scalar
+
+
+class Shock(NamedTuple):
+    """Pressures are over the stream's."""
+
+    angle: float
+    pressure_behind: float
+    surface_pressure: float
+
+
+def on_wedge(mach: float, half_angle: float, gamma: float) -> Shock:
+    """The weak one."""
+    span = math.asin(1 / mach), math.pi / 2
+    steepest = minimize_scalar(lambda angle: -_behind(mach, angle, gamma)[0], bounds=span).x
+    angle = brentq(lambda angle: _behind(mach, angle, gamma)[0] - half_angle, span[0], steepest)
+    pressure = _behind(mach, angle, gamma)[1]
+    return Shock(angle, pressure, pressure)
+
+
+def on_cone(mach: float, half_angle: float, gamma: float) -> Shock:
+    def slopes(angle: float, velocity: Sequence[float]) -> list[float]:
+        radial, polar = velocity
+        sound = (gamma - 1) / 2 * (1 - radial**2 - polar**2)
+        pull = radial * polar**2 - sound * (2 * radial + polar / math.tan(angle))
+        return [polar, pull / (sound - polar**2)]
+
+    def at_surface(angle: float) -> Sequence[float]:
+        """Velocities are over that of gas expanded into a vacuum."""
+        turn, _, speed = _behind(mach, angle, gamma)
+        start = speed * math.cos(angle - turn), -speed * math.sin(angle - turn)
+        return list(solve_ivp(slopes, (angle, half_angle), start, rtol=1e-10, atol=1e-12).y[:, -1])
+
+    weakest = max(math.asin(1 / mach), half_angle) + 1e-2
+    angle = brentq(lambda a: at_surface(a)[1], weakest, on_wedge(mach, half_angle, gamma).angle)
+    _, pressure, speed = _behind(mach, angle, gamma)
+    warming = (1 - at_surface(angle)[0] ** 2) / (1 - speed**2)
+    return Shock(angle, pressure, pressure * warming ** (gamma / (gamma - 1)))
+
+
+def _behind(mach: float, angle: float, gamma: float) -> tuple[float, float, float]:
+    """The turn of the flow, the pressure ratio, and the speed over the greatest possible."""
+    normal = (mach * math.sin(angle)) ** 2
+    slowing = ((gamma - 1) * normal + 2) / ((gamma + 1) * normal)
+    along, across = math.cos(angle), slowing * math.sin(angle)
+    speed = math.hypot(along, across) / math.sqrt(1 + 2 / ((gamma - 1) * mach**2))
+    return angle - math.atan2(across, along), 1 + 2 * gamma / (gamma + 1) * (normal - 1), speed
