@@ -11,7 +11,7 @@ from .half_riemann import wall_pressure
 from .interface import Beyond, Memory, WallFlux
 from .pore_law import PoreLaw
 from .pore_loss import Fluid, Loss, Pore, Totals
-from .sliding import heated
+from .sliding import Mouth
 
 
 class _Facing(NamedTuple):
@@ -39,12 +39,15 @@ class PoreWall(NamedTuple):
     jet_length: Value
     spacing: Value
     """Of the grid, along the normal."""
+    depth: Value
+    """Of a pore, over its narrower side."""
 
     @classmethod
     def of(cls, law: PoreLaw, spacing: float) -> PoreWall:
         known = law.coefficients
         unsteady = known.inertance, known.history, known.history_time, known.jet_length
-        return cls(law.pore, law.fluid, *unsteady, spacing)
+        depth = law.fabric.thickness / min(law.fabric.pore_size)
+        return cls(law.pore, law.fluid, *unsteady, spacing, depth)
 
     def on_grid(self, spacing: Value, widths: Values) -> PoreWall:
         """The same wall on another grid. The law does not need the cells' `widths`."""
@@ -72,9 +75,11 @@ class PoreWall(NamedTuple):
         before = _chosen(forwards, sign, *(beyond or (upstream, downstream)))
         cooling = left[0] / before[0] * library_power(before[2] / left[2], 1.0 / gamma)
         totals = Totals(cooling * crossing.totals.temperature, *crossing.totals[1:])
+        pore = self.pore
         if sliding is not None:
-            totals = heated(totals, where(forwards, *sliding), self.gas)
-        rates = self._rates(crossing, totals, tuple(sign * value for value in memory), speed)
+            mouth = Mouth(crossing.flux.mass, left, where(forwards, *sliding), pore, self.gas)
+            totals, pore = mouth.heated(totals), mouth.narrowed()
+        rates = self._rates(crossing, totals, pore, tuple(sign * value for value in memory), speed)
 
         mass, entering, leaving, energy = crossing.flux
         momenta = where(forwards, entering, leaving), where(forwards, leaving, entering)
@@ -85,23 +90,25 @@ class PoreWall(NamedTuple):
         """The share of its momentum along the wall that the gas still has behind it.
 
         `source` is the state that the gas comes from, and `sliding` its squared speed along the
-        wall. `mass_flux` is not negative.
+        wall. `mass_flux` is not negative. The share may be: the pore can throw the gas back.
         """
-        return 0.0 * mass_flux
+        return Mouth(mass_flux, source, sliding, self.pore, self.gas).kept(self.depth)
 
     def crossing(self, upstream: Values, downstream: Values, memory: Memory) -> Crossing:
         """The gas on the wall's two sides, seen along the flow."""
         _, sign, left, right, touching = _facing(upstream, downstream, self.gas.gamma)
         return cross(left, right, where(touching, sign * memory[0], 0.0), self.gas)
 
-    def _rates(self, crossing: Crossing, totals: Totals, memory: Memory, speed: Value) -> Memory:
+    def _rates(
+        self, crossing: Crossing, totals: Totals, pore: Pore, memory: Memory, speed: Value
+    ) -> Memory:
         mass_flux, (velocity, layers, jet) = crossing.flux.mass, memory
-        porosity, diameter = self.pore.porosity, self.pore.diameter
+        porosity, diameter = pore.porosity, pore.diameter
         per_density = self.gas.gas_constant * totals.temperature / totals.upstream
         diffusion = self.gas.viscosity_at(totals.temperature) * per_density / diameter**2
 
         # In thin gas, the continuum's losses act on its own share of the flux
-        steady = Loss(totals, self.pore, self.gas)
+        steady = Loss(totals, pore, self.gas)
         share = steady.continuum_share()
         resistance = share * steady.resistance(share * mass_flux, share * abs(jet))
         history = share * self.history * diffusion * diameter / porosity

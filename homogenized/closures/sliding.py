@@ -1,10 +1,99 @@
-"""Gas that slides along the cloth as it enters the pores, as pointwise code."""
+"""Gas that slides along the cloth as it enters the pores, as pointwise code.
 
-from ...kernels import Value
-from .pore_loss import Fluid, Totals
+The cloth slows it in a suction layer, which heats it. What speed is left at a pore's mouth narrows
+the jet, and some of it survives the pore. These are the equations of docs/wall-model.md.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from ...kernels import Value, Values, library_power, maximum, sqrt
+from .pore_loss import Fluid, Loss, Pore, Totals, stream_totals
+
+_TINY = 1e-100  # keeps 0 / 0 out of an inviscid gas at rest
 
 
-def heated(totals: Totals, sliding: Value, gas: Fluid) -> Totals:
-    """The pores stop the gas, and its kinetic energy along the cloth turns into heat."""
-    heat_capacity = gas.gamma * gas.gas_constant / (gas.gamma - 1.0)
-    return Totals(totals.temperature + sliding / (2.0 * heat_capacity), *totals[1:])
+class Constants(NamedTuple):
+    """Fitted to the DNS of two slots and a square pore; the same for any cloth."""
+
+    reach: float = 0.314
+    """How far into the suction layer a pore draws, in hydraulic diameters."""
+    blocking: float = 1.64
+    onset: float = 5.61
+    """The slant at which the blockage turns from quadratic to linear."""
+    friction: float = 110.0
+    drift: float = 2.16
+    rebound: float = 0.173
+
+
+FITTED = Constants()
+
+
+class Mouth:
+    """The gas that enters a pore. `sliding` is the squared speed of the `source` along the cloth."""
+
+    def __init__(
+        self,
+        mass_flux: Value,
+        source: Values,
+        sliding: Value,
+        pore: Pore,
+        gas: Fluid,
+        constants: Constants = FITTED,
+    ) -> None:
+        density, _, pressure = source
+        viscosity = gas.viscosity_at(pressure / (density * gas.gas_constant))
+        self._pore, self._gas, self._constants = pore, gas, constants
+        self._sliding = maximum(sliding, 0.0)
+        self._per_reynolds = viscosity * pore.porosity / (mass_flux * pore.diameter + _TINY)
+
+        height = constants.reach * pore.diameter
+        per_flux = height / (viscosity + mass_flux * height + _TINY)
+        self._share = mass_flux * per_flux
+        """Of the speed along the cloth, that the suction layer leaves at the mouth."""
+        self._slant = per_flux * pore.porosity * density * sqrt(self._sliding)
+        """That speed, over the one through the pore."""
+        onset, squared = constants.onset, self._slant**2
+        self._blockage = 1.0 + constants.blocking * squared / (onset + sqrt(onset**2 + squared))
+
+    def heated(self, totals: Totals) -> Totals:
+        """The kinetic energy along the cloth turns into heat, and its pressure is lost."""
+        heat_capacity = self._gas.gamma * self._gas.gas_constant / (self._gas.gamma - 1.0)
+        return Totals(totals.temperature + self._sliding / (2.0 * heat_capacity), *totals[1:])
+
+    def narrowed(self) -> Pore:
+        """Slanting gas parts from the first lip, which leaves a thinner and faster jet."""
+        pore, blockage = self._pore, self._blockage
+        return pore._replace(
+            inertial=pore.inertial * blockage, discharge=pore.discharge / sqrt(blockage)
+        )
+
+    def kept(self, depth: Value) -> Value:
+        """The share of the momentum along the cloth that leaves a pore `depth` widths deep.
+
+        Gas that neither friction nor its drift brings to the far wall keeps what it had at the
+        mouth. The rest is thrown back a little.
+        """
+        _, _, _, friction, drift, rebound = self._constants
+        free = library_power(math.e, -depth * (friction * self._per_reynolds + drift * self._slant))
+        return self._share * (free - rebound * (1.0 - free)) / self._blockage
+
+
+def flux_surplus(
+    guess: Value,
+    source: Values,
+    sliding: Value,
+    downstream: Value,
+    pore: Pore,
+    gas: Fluid,
+    constants: Constants = FITTED,
+) -> Value:
+    """Falls through 0 at the steady mass flux from `source` to the static pressure `downstream`."""
+    density, _, pressure = source
+    mouth = Mouth(guess, source, sliding, pore, gas, constants)
+    totals = stream_totals(
+        guess, pressure, pressure / (density * gas.gas_constant), downstream, gas
+    )
+    return Loss(mouth.heated(totals), mouth.narrowed(), gas).steady_flux(guess) - guess

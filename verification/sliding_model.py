@@ -1,0 +1,86 @@
+"""The closure's steady flow in the conditions of the stored sliding runs."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..cases import Case, InputError
+from ..cases.flow import PressureDrop
+from ..homogenized.closures.false_position import falling_root
+from ..homogenized.closures.pore_law import PoreLaw
+from ..homogenized.closures.pore_loss import sonic_flux
+from ..homogenized.closures.pore_wall import PoreWall
+from ..homogenized.closures.sliding import FITTED, Constants, Mouth, flux_surplus
+from ..lab.rig.sliding import SlidingFlow
+from .records import Record
+from .sliding_runs import SERIES, Series
+
+
+class Passage(NamedTuple):
+    mass_flux: float
+    kept: float
+
+    def force(self, speed: float) -> float:
+        """Along the cloth, per area."""
+        return self.mass_flux * speed * (1 - self.kept)
+
+
+class Measured(NamedTuple):
+    """A stored series. Its `flows` are by Mach number, from 0."""
+
+    series: Series
+    case: Case
+    law: PoreLaw
+    flows: dict[float, SlidingFlow]
+    commit: str
+
+    def speed(self, mach: float) -> float:
+        density, _, pressure = self.case.initial_states()[0]
+        return mach * math.sqrt(self.case.gas.gamma * pressure / density)
+
+    def reynolds(self) -> float:
+        """In the pore, with no sliding."""
+        assert isinstance(self.case.flow, PressureDrop)
+        return float(self.law.reynolds(self.flows[0].mass_flux, self.case.flow.temperature))
+
+    def resolved(self, mach: float) -> Passage:
+        return Passage(self.flows[mach].mass_flux, self.flows[mach].kept)
+
+    def modelled(self, mach: float, constants: Constants = FITTED) -> Passage:
+        """Between the same static pressures."""
+        (source, behind), sliding = self.case.initial_states(), self.speed(mach) ** 2
+        wall = PoreWall.of(self.law, math.inf)
+        cloth = wall.pore, wall.gas, constants
+        temperature = source.pressure / (source.density * wall.gas.gas_constant)
+        mass_flux = falling_root(
+            lambda guess: flux_surplus(guess, source, sliding, behind.pressure, *cloth),
+            sonic_flux(source.pressure, temperature, wall.gas),
+        )
+        kept = Mouth(mass_flux, source, sliding, *cloth).kept(wall.depth)
+        return Passage(float(mass_flux), float(kept))
+
+
+def stored_series(folder: Path) -> dict[str, Measured]:
+    """Those that the folder has; older data has none."""
+    records = (Record("sliding", key) for key in SERIES)
+    return {record.key: _read(record, folder) for record in records if record.exists(folder)}
+
+
+def _read(record: Record, folder: Path) -> Measured:
+    entry, series = record.read(folder), SERIES[record.key]
+    try:
+        runs: list[dict[str, Any]] = entry["runs"]
+        flows = {
+            float(run["mach"]): SlidingFlow._make(float(run[key]) for key in SlidingFlow._fields)
+            for run in runs
+        }
+        case = Case.from_toml(entry["case"])
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{record.path(folder)} is damaged, in its entry {record.key}") from None
+    wanted = series.case
+    same = all(
+        getattr(case, table) == getattr(wanted, table) for table in ("gas", "fabric", "flow")
+    )
+    if not same or tuple(flows) != (0, *series.machs):
+        raise InputError(f"{record.path(folder)} has {record.key} in other conditions than today's")
+    return Measured(series, case, PoreLaw.of(case), flows, str(entry.get("commit", "unknown")))
