@@ -131,7 +131,7 @@ def _produce(run: ReferenceRun, folder: Path, commit: str, afresh: bool) -> None
 
 def _slimmed(result: Result, run: ReferenceRun) -> Result:
     """Centre planes are for pictures: the finest grid's will do, in single precision."""
-    plane = result.centre_plane if run.level == "fine" else {}
+    plane = result.centre_plane if run.level in ("fine", "finer") else {}
     if run.case.canopy is not None:  # A strip has many more cells
         plane = {name: values for name, values in plane.items() if name in _MACH_PICTURE}
     return replace(result, centre_plane={k: v.astype(np.float32) for k, v in plane.items()})

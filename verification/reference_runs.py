@@ -27,11 +27,15 @@ The slots have the paper's resolution, and the 3D cases half of it.
 """
 
 STRIPS = {"strip-slot-8": 0.08, "strip-slot-20": 0.2}
-"""The example `strip-slot` at these porosities, on each level of `REFINEMENT`."""
+"""The example `strip-slot` at these porosities."""
+
+STRIP_LEVELS = {"strip-slot-8": ("finer", *REFINEMENT), "strip-slot-20": tuple(REFINEMENT)}
+"""The finest first. The coarse grid has too few cells across the narrow slot to show an order."""
 
 _UNIFORM, _UNCLUSTERED = 'dns.grid="uniform"', "dns.edge_refinement=1"
 _OVERRIDES = {
     **{level: [f"dns.refinement={share}"] * (share != 1) for level, share in REFINEMENT.items()},
+    "finer": ["dns.refinement=1.4"],
     "slip": ['fabric.wall="slip"'],
     "uniform": [_UNIFORM],
     "unclustered": [_UNCLUSTERED],
@@ -77,7 +81,7 @@ class ReferenceRun(NamedTuple):
 
 
 def strip_runs() -> list[ReferenceRun]:
-    return [ReferenceRun(name, level) for name in STRIPS for level in REFINEMENT]
+    return [ReferenceRun(name, level) for name in STRIPS for level in STRIP_LEVELS[name]]
 
 
 def reference_runs() -> list[ReferenceRun]:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from ..cases import Case, InputError
 from ..storage import Result
 from .mismatch import physical_differences
-from .reference_runs import REFINEMENT, STORED, STRIPS, ReferenceRun
+from .reference_runs import STORED, STRIP_LEVELS, STRIPS, ReferenceRun
 from .richardson import Estimate, estimate
 
 
 class ResolvedStrip(NamedTuple):
-    """Each `Estimate` has the finest grid's `value`, and its `error_bar`."""
+    """`case` is on the default grid. An `Estimate` has the finest's `value` and `error_bar`."""
 
     case: Case
     drag_coefficient: Estimate
@@ -23,12 +23,12 @@ def resolved_strips(folder: Path = STORED) -> dict[float, ResolvedStrip]:
     """By porosity. One whose runs the folder lacks, as older data does, is left out."""
     found = {}
     for name, porosity in STRIPS.items():
-        runs = [ReferenceRun(name, level) for level in REFINEMENT]
+        runs = [ReferenceRun(name, level) for level in STRIP_LEVELS[name][:3]]
         if all(run.path(folder).exists() for run in runs):
             results = [_read(run, folder) for run in runs]
             estimates = (_over_grids(results, key) for key in ("drag_coefficient", "through_flow"))
             found[porosity] = ResolvedStrip(
-                runs[0].case, next(estimates), next(estimates), results[0]
+                ReferenceRun(name, "fine").case, next(estimates), next(estimates), results[0]
             )
     return found
 

@@ -32,7 +32,7 @@ FITTED = Constants()
 
 
 class Mouth:
-    """The gas that enters a pore. `sliding` is the squared speed of the `source` along the cloth."""
+    """The gas that enters a pore. `sliding` is the `source`'s squared speed along the cloth."""
 
     def __init__(
         self,
