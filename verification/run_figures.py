@@ -121,4 +121,4 @@ def _window(run: Result) -> Array:
 def cloth_along_x(run: Result) -> Array:
     canopy = run.case.canopy
     middle = 0.0 if canopy is None else cloth_of(canopy).bounds[:, 0]
-    return middle + np.array([-0.5, 0.5]) * run.case.fabric.thickness
+    return np.asarray(middle + np.array([-0.5, 0.5]) * run.case.fabric.thickness)

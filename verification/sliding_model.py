@@ -66,14 +66,16 @@ def stored_series(folder: Path) -> dict[str, Measured]:
     return {record.key: _read(record, folder) for record in records if record.exists(folder)}
 
 
+def _flow(run: dict[str, Any]) -> SlidingFlow:
+    mass_flux, kept, entering, drop, scatter = (float(run[key]) for key in SlidingFlow._fields[:-1])
+    return SlidingFlow(mass_flux, kept, entering, drop, scatter, bool(run["steady"]))
+
+
 def _read(record: Record, folder: Path) -> Measured:
     entry, series = record.read(folder), SERIES[record.key]
     try:
         runs: list[dict[str, Any]] = entry["runs"]
-        flows = {
-            float(run["mach"]): SlidingFlow._make(float(run[key]) for key in SlidingFlow._fields)
-            for run in runs
-        }
+        flows = {float(run["mach"]): _flow(run) for run in runs}
         case = Case.from_toml(entry["case"])
     except (KeyError, TypeError, ValueError):
         raise InputError(f"{record.path(folder)} is damaged, in its entry {record.key}") from None

@@ -79,7 +79,8 @@ class Strip(Domain):
         return range(*np.searchsorted(self.grid.centres[axis], stretch).tolist())
 
     def _faces_of_cloth(self) -> Array:
-        return self.layout.x + np.array([-0.5, 0.5]) * self.case.fabric.thickness
+        half = self.case.fabric.thickness / 2
+        return np.array([self.layout.x - half, self.layout.x + half])
 
     def _wanted_spacing(self) -> tuple[float, ...]:
         fabric = self.case.fabric

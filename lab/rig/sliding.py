@@ -68,7 +68,8 @@ def slide(case: Case, pressure: float, drop: float, speed: float) -> SlidingFlow
 
 
 def _settled(read: Callable[[], _Reading], most: int) -> SlidingFlow:
-    readings, steady = [], False
+    readings: list[_Reading] = []
+    steady = False
     while len(readings) < most and not steady:
         readings.append(read())
         mass_flux, kept, entering, _ = np.transpose(readings[-_WINDOW:])

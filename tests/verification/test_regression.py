@@ -12,7 +12,7 @@ from ripstop.homogenized.gas import GasConstants
 from ripstop.verification.checks import CHECKS
 from ripstop.verification.quantities import PROFILES, SCALARS
 from ripstop.verification.records import Record, records, samples, stored_outcome
-from ripstop.verification.reference_runs import STORED, ReferenceRun, reference_runs
+from ripstop.verification.reference_runs import STORED, ReferenceRun, reference_runs, strip_runs
 
 # Kernels give the same bits on every CPU, but grids come from libm, whose last bit may differ.
 TOLERANCE = 1e-7
@@ -123,7 +123,7 @@ def test_every_pore_and_kind_of_flow_is_rerun():
 
 def test_stored_data_is_complete_and_small():
     files = set(STORED.iterdir())
-    assert files == {job.path(STORED) for job in (*reference_runs(), *records())}
+    assert files == {job.path(STORED) for job in (*reference_runs(), *strip_runs(), *records())}
     assert sum(path.stat().st_size for path in files) < 15e6
     assert all(stored_outcome(key, STORED).passed for key in CHECKS)
 

@@ -42,9 +42,10 @@ def test_the_knudsen_term_of_theory_gives_the_gain_from_slip(name):
     assert slipping["mass_flux"] / ours["mass_flux"] == pytest.approx(gain, rel=0.05)
 
 
-@pytest.mark.parametrize("pore", PORES)
+@pytest.mark.parametrize("pore", [*PORES, "slot20"])
 def test_the_shipped_runs_give_the_shipped_fit_which_predicts_the_rest(pore):
-    shipped = shipped_calibration(load_case(f"drop-{pore}-100").fabric)
+    wider = ["fabric.pore.width=0.2"] * (pore == "slot20")
+    shipped = shipped_calibration(load_case(f"drop-{pore.removesuffix('20')}-100", wider).fabric)
     _, _, name, *options = shlex.split(shipped.origin.command)
     case = load_case(name, [word for word in options if not word.startswith("--")])
     stored = read_runs(files("ripstop.cases") / "calibrations" / f"{pore}.runs.json").values()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
 from pathlib import Path
@@ -18,6 +18,7 @@ from ..quiet import quietly
 from ..records import Record, stored_outcome
 from ..reference_runs import REFINEMENT, ReferenceRun, reference_runs
 from ..richardson import Estimate, estimate
+from ..sliding_model import Measured, stored_series
 from .models import WALLS, Model, Variant
 from .published import shock_cases
 from .rerun import Rerun, repeat
@@ -39,6 +40,7 @@ class Evidence:
     modelled: dict[tuple[str, Variant], Result]
     by_wall: dict[tuple[str, str], Result]
     rerun: Rerun | None = None
+    sliding: dict[str, Measured] = field(default_factory=dict)
 
     @property
     def outcomes(self) -> dict[str, Outcome]:
@@ -111,6 +113,7 @@ def gather(
     checks = [record for key in CHECKS if (record := Record("checks", key)).exists(folder)]
     outcomes = {check.key: stored_outcome(check.key, folder) for check in checks}
     commits = {check.key: str(check.read(folder).get("commit", "unknown")) for check in checks}
+    sliding = stored_series(folder)
 
     share, fresh = _SHARE_OF_RERUN if rerun else 0.0, None
     if rerun:
@@ -136,6 +139,7 @@ def gather(
         {key: results[case] for key, case in modelled.items()},
         {key: results[case] for key, case in by_wall.items()},
         fresh,
+        sliding=sliding,
     )
 
 
