@@ -26,3 +26,6 @@ SCALARS = {
     "through_flow": Quantity("Through-flow", ""),
     "reynolds": Quantity("Jet Reynolds number", ""),
 }
+
+PERIODIC_SCALARS = [key for key in SCALARS if key not in ("drag_coefficient", "through_flow")]
+"""Those of a case that has no canopy."""

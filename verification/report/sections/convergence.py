@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ....cases import shipped_names
 from ....drawing.style import FABRIC_COLOUR, MILLIMETRE, line_style, plain_title
 from ....storage import Result
-from ...quantities import SCALARS
+from ...quantities import PERIODIC_SCALARS, SCALARS
 from ...reference_runs import REFINEMENT
 from ...richardson import FORMAL_ORDER, LOWEST_ORDER, SAFETY, WIDE_SAFETY, Estimate
 from ..columns import ESTIMATE, estimate_cells, with_unit
@@ -37,7 +37,7 @@ _METHOD = (
 
 
 def section(evidence: Evidence) -> Section:
-    resolved = _estimates(evidence.dns_estimate, list(SCALARS))
+    resolved = _estimates(evidence.dns_estimate, PERIODIC_SCALARS)
     blocks = [
         *_METHOD,
         _what_is_refined(evidence),
@@ -46,7 +46,7 @@ def section(evidence: Evidence) -> Section:
     ]
     for model in evidence.models:
         if len(model.grids) >= 3:
-            keys = [key for key in SCALARS if key != "reynolds"]
+            keys = [key for key in PERIODIC_SCALARS if key != "reynolds"]
             found = _estimates(partial(evidence.model_estimate, model), keys)
             points = ", ".join(f"{n:,}" for n in model.grids[2::-1])
             blocks += _blocks(model.closure, f"{model.label} on {points} points", found)
