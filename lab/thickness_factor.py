@@ -19,8 +19,14 @@ class ThicknessFactor:
 
 
 def best_thickness_factor(case: Case, calibration: Calibration) -> ThicknessFactor | None:
-    """The calibrated closure stands in for a DNS of the case. None if nothing flows in it."""
+    """The calibrated closure stands in for a DNS of the case.
+
+    None if nothing flows in it, and for a canopy, whose cloth alone is being tested.
+    """
     from scipy.optimize import brentq
+
+    if case.canopy is not None:
+        return None
 
     def mass_flux(**changes: object) -> float:
         settings = case.homogenized.model_copy(update=changes | {"porosity": None})

@@ -7,10 +7,12 @@ import pytest
 
 from ripstop import dns
 from ripstop.cases import InputError, load_case
+from ripstop.cases.calibration_file import shipped_calibration
 from ripstop.dns.meshing.case_problem import case_problem
 from ripstop.dns.meshing.domain import Domain
 from ripstop.dns.meshing.strip import Strip
 from ripstop.lab.rig.set_up import in_rig, upstream_conditions
+from ripstop.lab.thickness_factor import best_thickness_factor
 from ripstop.storage import read_result
 from ripstop.verification import compare
 from ripstop.verification.run_figures import mach_figure
@@ -179,6 +181,7 @@ def test_the_rig_takes_the_cloth_alone_in_the_streams_gas(name):
     rig = in_rig(case, 260, 10)
     assert rig.canopy is None
     assert Domain(rig).grid.faces[1][-1] == pytest.approx(250e-6)
+    assert best_thickness_factor(case, shipped_calibration(case.fabric)) is None
 
 
 def test_two_strips_are_compared_round_the_whole_strip(result, tmp_path):
