@@ -14,22 +14,30 @@ def bench(
     steady: Annotated[
         bool, typer.Option("--steady", help="Time steady points, and not steps in time.")
     ] = False,
+    canopy: Annotated[
+        bool, typer.Option("--canopy", help="Time the wall model on meshes, and not the DNS.")
+    ] = False,
     peer: Annotated[
         str | None,
         typer.Option(
             metavar="COMMAND",
-            help="Another solver to time in turn; it prints its ns per cell per stage last.",
+            help="Another solver to time in turn; it prints its ns per cell per stage last. "
+            "With --canopy it is given the dimensions and the number of cells.",
         ),
     ] = None,
 ) -> None:
-    """Measure the speed of the DNS on this machine. Takes a few minutes."""
-    if steady and peer:
-        raise InputError("--peer times steps in time, so it does not go with --steady")
-    if steady and launch.size() > 1:
-        raise InputError("--steady times one process; start it without mpirun")
-    from ..dns.benchmark import benchmark as of_steps
+    """Measure the speed of the solvers on this machine. Takes a few minutes."""
+    if steady and (peer or canopy):
+        other = "--peer" if peer else "--canopy"
+        raise InputError(f"{other} times steps in time, so it does not go with --steady")
+    if (steady or canopy) and launch.size() > 1:
+        option = "--steady" if steady else "--canopy"
+        raise InputError(f"{option} times one process; start it without mpirun")
+    from ..dns.benchmark import benchmark as of_the_dns
     from ..lab.benchmark import benchmark as of_steady_points
+    from ..verification.canopy.speed import benchmark as of_a_canopy
 
+    of_steps = of_a_canopy if canopy else of_the_dns
     for table in of_steady_points(quick=quick) if steady else of_steps(quick=quick, peer=peer):
         say(table.title)
         show_table(table.rows, "<" + ">" * (len(table.rows[0]) - 1))

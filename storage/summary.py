@@ -46,7 +46,7 @@ def canopy_summary(
     quarter of the run, and `drag_scatter` is half of the drag's range there, over its mean.
     """
     stream, time = case.initial_states()[0], history["time"]
-    late = time >= time[time <= 0.75 * time[-1]][-1]
+    late = time >= time[time <= 0.75 * time[-1]].max(initial=0.0)
     force, flow = (_mean(time[late], history[key][late]) for key in ("force", "mass_flow"))
     carried = area * stream.density * stream.velocity
     return {

@@ -24,7 +24,7 @@ Job = ReferenceRun | Record
 
 _CHECKPOINT_SECONDS = 60.0
 _MACH_PICTURE = ("x_faces", "y_faces", "mach", "solid")
-_RECORD_SECONDS = {"checks": 10.0, "homogenized": 0.2, "sliding": 40.0}
+_RECORD_SECONDS = {"checks": 10.0, "homogenized": 0.2, "sliding": 40.0, "canopy": 30.0}
 """Rough costs, which only order the jobs and pace the progress bar."""
 
 
@@ -74,7 +74,7 @@ def _matching(jobs: list[Job], patterns: Sequence[str]) -> list[Job]:
         if not any(matches(job, pattern) for job in jobs):
             raise InputError(
                 f"only: {pattern!r} matches no run; names look like {jobs[0]}, "
-                "checks, homogenized or sliding"
+                "checks, homogenized, sliding or canopy"
             )
     return [job for job in jobs if not patterns or any(matches(job, p) for p in patterns)]
 

@@ -1,4 +1,4 @@
-"""Reference data too small for a file each: checks, runs for regression, and sliding flows."""
+"""Reference data too small for a file each: checks, short runs, sliding flows and canopies."""
 
 import json
 from pathlib import Path
@@ -7,12 +7,16 @@ from typing import Any, NamedTuple
 from .. import dns, homogenized
 from ..cases import Case, InputError, load_case, shipped_names
 from ..storage.atomic import describe, write_files
+from .canopy.checks import MESH_CHECKS
+from .canopy.runs import MESH_RUNS
 from .checks import CHECKS, Outcome
 from .quantities import PROFILES
 from .quiet import quietly
 from .sliding_runs import SERIES
 
 Entry = dict[str, Any]
+
+ALL_CHECKS = CHECKS | MESH_CHECKS
 
 _FORMAT_VERSION = 1
 _PROFILE_STRIDE = 8
@@ -47,7 +51,7 @@ Those of the DNS are kept with its checks.
 
 
 class Record(NamedTuple):
-    """The entry `key` of the file `name`.json: "checks", "homogenized" or "sliding"."""
+    """The entry `key` of the file `name`.json: "checks", "homogenized", "sliding" or "canopy"."""
 
     name: str
     key: str
@@ -63,6 +67,8 @@ class Record(NamedTuple):
         """None for a check, which sets up its own problems."""
         if self.name == "sliding":
             return SERIES[self.key].case
+        if self.name == "canopy":
+            return MESH_RUNS[self.key].case
         if self in _SAMPLES:
             return load_case(*_SAMPLES[self])
         return None if self.name == "checks" else load_case(self.key)
@@ -71,9 +77,12 @@ class Record(NamedTuple):
         if self.name == "sliding":
             return SERIES[self.key].measure()
         if (case := self.case) is None:
-            return {"outcome": json.loads(CHECKS[self.key](False).to_json())}
+            return {"outcome": json.loads(ALL_CHECKS[self.key](False).to_json())}
         with quietly():
-            result = dns.run(case, threads=1) if self.name == "checks" else homogenized.run(case)
+            if self.name == "checks":
+                result = dns.run(case, threads=1)
+            else:
+                result = homogenized.run(case, threads=1 if case.canopy else None)
         profile = {key: result.profile[key][::_PROFILE_STRIDE].tolist() for key in PROFILES}
         return {"case": result.case.to_toml(), "summary": result.summary, "profile": profile}
 
@@ -102,9 +111,10 @@ class Record(NamedTuple):
 
 
 def records() -> list[Record]:
-    checks = [Record("checks", key) for key in CHECKS]
+    checks = [Record("checks", key) for key in ALL_CHECKS]
     modelled = [Record("homogenized", name) for name in shipped_names()]
-    return [*checks, *modelled, *samples(), *(Record("sliding", key) for key in SERIES)]
+    sliding = [Record("sliding", key) for key in SERIES]
+    return [*checks, *modelled, *samples(), *sliding, *(Record("canopy", key) for key in MESH_RUNS)]
 
 
 def samples() -> list[Record]:
@@ -113,6 +123,19 @@ def samples() -> list[Record]:
 
 def stored_outcome(key: str, folder: Path) -> Outcome:
     return Outcome.from_json(json.dumps(Record("checks", key).read(folder).get("outcome")))
+
+
+def stored_on_meshes(folder: Path) -> dict[str, Entry]:
+    """Those of `MESH_RUNS` that the folder has."""
+    path = Record("canopy", "").path(folder)
+    found = {key: entry for key, entry in _entries(path).items() if key in MESH_RUNS}
+    for entry in found.values():
+        summary, keys = entry.get("summary"), ("drag_coefficient", "through_flow", "drag_scatter")
+        if not isinstance(summary, dict) or not all(
+            isinstance(summary.get(key), int | float) for key in (*keys, "cells")
+        ):
+            raise InputError(f"{path} is damaged, or is not ripstop's reference data")
+    return found
 
 
 def _entries(path: Path) -> dict[str, Entry]:

@@ -60,7 +60,7 @@ def benchmark(*, quick: bool = False, peer: str | None = None) -> Iterator[Table
 def _one_core(
     cpu: Backend, side: int, rounds: int, peer: str | None, cases: dict[str, float]
 ) -> Iterator[Table]:
-    timers: dict[tuple[str, ...], Timer] = {("peer",): _peer_timer(peer)} if peer else {}
+    timers: dict[tuple[str, ...], Timer] = {("peer",): peer_timer(peer)} if peer else {}
     operations: dict[tuple[str, ...], int] = {}
     for name in _usable_backends():
         shape = (side // 2 if name == "numpy" else side,) * 3
@@ -120,7 +120,7 @@ def _rate_timer(probe: Probe) -> Timer:
     return lambda: 1e-9 * probe.work / seconds(probe.launch)
 
 
-def _peer_timer(command: str) -> Timer:
+def peer_timer(command: str) -> Timer:
     def time() -> float:
         try:
             done = subprocess.run(shlex.split(command), capture_output=True, text=True, check=True)

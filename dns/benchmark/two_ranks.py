@@ -9,7 +9,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...cases import RunError
 from ..numerics.solid_stencils import GHOSTS
@@ -29,14 +29,28 @@ class TwoRanks(NamedTuple):
 
 def measure(side: int, rounds: int) -> TwoRanks | None:
     """None if there is no mpirun."""
+    found = on_two_ranks(__name__, side, rounds)
+    return None if found is None else TwoRanks(*found)
+
+
+def on_two_ranks(module: str, *arguments: object) -> list[float] | None:
+    """The numbers that `module` prints as its last line, in JSON. None if there is no mpirun."""
     search = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     if (mpirun := shutil.which("mpirun", path=search)) is None:
         return None
-    command = [mpirun, "-n", "2", sys.executable, "-m", __name__, str(side), str(rounds)]
+    command = [mpirun, "-n", "2", sys.executable, "-m", module, *map(str, arguments)]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
     if done.returncode:
         raise RunError(f"the run on two ranks failed:\n{done.stderr[-2000:]}")
-    return TwoRanks(*json.loads(done.stdout.splitlines()[-1]))
+    return list(json.loads(done.stdout.splitlines()[-1]))
+
+
+def two_ranks_world() -> Any:
+    from mpi4py import MPI
+
+    if MPI.COMM_WORLD.size != 2:
+        raise RunError("mpirun does not belong to the MPI library that mpi4py loads")
+    return MPI.COMM_WORLD
 
 
 def _exchange_timer(shape: tuple[int, ...]) -> Timer:
@@ -54,9 +68,7 @@ def _exchange_timer(shape: tuple[int, ...]) -> Timer:
 def _main(side: int, rounds: int) -> None:
     from mpi4py import MPI
 
-    world, shape = MPI.COMM_WORLD, (side,) * 3
-    if world.size != 2:
-        raise RunError("mpirun does not belong to the MPI library that mpi4py loads")
+    world, shape = two_ranks_world(), (side,) * 3
     overlapping = vortex(shape, backend="cpu", overlap=True)
     alone = (
         stage_timer(vortex(shape, backend="cpu", comm=MPI.COMM_SELF), 1)

@@ -37,7 +37,7 @@ class Cut(NamedTuple):
 
     @classmethod
     def of(cls, values: Values) -> "Cut":
-        return cls(values[:-6], *values[-6:-4], values[-4:-2], values[-2:])
+        return cls(values[:-6], values[-6], values[-5], values[-4:-2], values[-2:])
 
 
 def cloth_stage(
@@ -69,7 +69,7 @@ def cloth_stage(
     shares = where(forwards, 1.0, kept), where(forwards, kept, 1.0)
     at_cloth = where(forwards, 0.0, kept), where(forwards, kept, 0.0)
 
-    ordinary = _open_flux(*states, cut=cut, gas=gas)
+    ordinary = _open_flux(states[0], states[1], cut, gas)
     fluxes: list[Value] = []
     for side, (state, own) in enumerate(((left, left_along), (right, right_along))):
         outwards, factor = 1.0 - 2.0 * side, gas.transport_factor(temperature(state, gas))

@@ -78,7 +78,7 @@ def _at_ends(dual: Dual, ends: Indices, values: Array, first_sign: int = 1) -> A
 def _cells(dual: Dual, stiffness: Array, friction: Array) -> Array:
     """In the order of `Cell`."""
     count, (vertices, outer, _) = len(dual.points), dual.boundary
-    ends, inner = (np.concatenate(pair) for pair in zip(dual.free[:2], dual.cut[:2], strict=True))
+    ends, inner = np.r_[dual.free.ends, dual.cut.ends], np.r_[dual.free.areas, dual.cut.areas]
 
     def half_of(inside: Array, outside: Array) -> Array:
         return 0.5 * (_at_ends(dual, ends, inside) + np.bincount(vertices, outside, count))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import psutil
@@ -16,7 +16,7 @@ from ..closures import CLOSURES
 from ..closures.interface import WallClosure
 from ..mesh import Mesh
 from ..meshes.crossings import crossings
-from ..meshes.dual import Dual, dual_of
+from ..meshes.dual import Dual, Faces, dual_of
 from ..meshes.flaws import flaws
 from ..meshes.gaps import gaps
 from ..meshes.graded import graded_mesh, rough_vertex_count
@@ -74,6 +74,12 @@ class Embedding:
         arrays = (self.mesh.edges, self.dual.cut.ends, rough)
         return hashlib.sha256(b"".join(a.astype("<i8").tobytes() for a in arrays)).hexdigest()
 
+    def for_output(self) -> Embedding:
+        """Without the uncut edges: they take most of the memory, and only the scheme reads them."""
+        mesh = Simplices(self.mesh.points, self.mesh.elements)
+        free = Faces._make(column[:0].copy() for column in self.dual.free)
+        return replace(self, mesh=mesh, dual=replace(self.dual, free=free))
+
     def problem(self, case: Case) -> Problem:
         at_rest = [0.0] * (self.mesh.dimensions - 1)
         states = ([[s.density, s.velocity, *at_rest, s.pressure]] for s in case.initial_states())
@@ -99,7 +105,7 @@ def _require_room(cloth: Cloth, spacing: float) -> None:
     if needed > free or cloth.size > _MOST_SPACINGS * spacing:
         raise InputError(
             f"homogenized.spacing: {spacing:g} m on a canopy of {cloth.size:.4g} m makes about "
-            f"{vertices:.1e} vertices, which need {needed / 1e9:.2g} GB of the {free / 1e9:.2g} free"
+            f"{vertices:.1e} vertices, which need {needed / 1e9:.2g} GB; {free / 1e9:.2g} is free"
         )
     if spacing > cloth.size:
         raise InputError(

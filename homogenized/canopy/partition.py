@@ -132,8 +132,9 @@ def _part(
     rest = len(free) + np.arange(2 * len(cut) + len(outer))
     gainers = np.concatenate([free_ends.ravel(), *cut_ends.T, boundary])
     fluxes = np.r_[np.repeat(np.argsort(stored), 2), rest].astype(np.int32)
-    signs = np.r_[np.tile([-1, 1], len(free)), np.repeat([-1, 1], len(cut)), [-1] * len(outer)]
-    gains = (column[gainers < owned] for column in (gainers, fluxes, signs.astype(np.int8)))
+    pair = np.array([-1, 1], dtype=np.int8)
+    signs = np.r_[np.tile(pair, len(free)), pair.repeat(len(cut)), pair[:1].repeat(len(outer))]
+    gaining = gainers < owned
     sloped = is_sloped[links].ravel()
     own = vertices[:owned]
     return Part(
@@ -155,7 +156,7 @@ def _part(
         cut_ends=cut_ends,
         boundary=boundary,
         neighbours=Entries(local[links].ravel()[sloped], local[links[:, ::-1]].ravel()[sloped]),
-        gains=Entries(*gains),
+        gains=Entries(gainers[gaining], fluxes[gaining], signs[gaining]),
         receives={
             int(other): range(owned + first, owned + first + count)
             for other, first, count in zip(others, firsts, counts, strict=True)

@@ -111,7 +111,7 @@ def cloth_figure(embedding: Embedding, patches: Arrays, title: str) -> Figure:
             axes.label_outer()
         return figure
     for row, (key, label) in zip(figure.subplots(2, 2), panels.items(), strict=True):
-        for axes, (across, depth) in zip(row, ("xz", "zx"), strict=True):
+        for axes, (across, depth) in zip(row, [("x", "z"), ("z", "x")], strict=True):
             order = np.argsort(patches[depth])
             places = (patches[axis][order] / unit.size for axis in (across, "y"))
             size = 40_000 / len(order)

@@ -64,7 +64,7 @@ def centre_plane(embedding: Embedding, primitive: Array, gamma: float) -> Arrays
         low, window[0, 1] = [low[0], -high[1]], -window[1, 1]
     window = window.clip(low, high)
     counts = np.ceil(_PIXELS * np.ptp(window, axis=0) / np.ptp(window, axis=0).max()).astype(int)
-    faces = [np.linspace(*ends, count + 1) for ends, count in zip(window.T, counts, strict=True)]
+    faces = [np.linspace(a, b, count + 1) for a, b, count in zip(*window, counts, strict=True)]
     x, y = np.meshgrid(*((along[1:] + along[:-1]) / 2 for along in faces))
     pixels = np.stack([x, np.abs(y) if cloth.axisymmetric else y], axis=-1)
 

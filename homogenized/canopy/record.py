@@ -30,6 +30,7 @@ from . import readings
 from .cost import doubts
 from .embedding import Embedding
 from .files import write_extras
+from .partition import Problem
 from .scheme import turned
 from .solver import State
 
@@ -45,6 +46,7 @@ _log = logging.getLogger("ripstop")
 class Record:
     def __init__(self, case: Case, embedding: Embedding, folder: Path | None) -> None:
         self.case, self.embedding, self._folder = case, embedding, folder
+        self._checksum = embedding.checksum
         self._rows: list[dict[str, float]] = []
         self._replaces_a_run = True
         self.unsaved: RunError | None = None
@@ -52,6 +54,11 @@ class Record:
         self.warnings = [*embedding.warnings, *doubts(case, embedding.cloth)]
         for warning in self.warnings:
             _log.warning("%s", warning)
+
+    def hand_over(self) -> Problem:
+        """What the solver needs. Only what the output needs stays here."""
+        problem, self.embedding = self.embedding.problem(self.case), self.embedding.for_output()
+        return problem
 
     def resume(self, overwrite: bool) -> CanopyCheckpoint | None:
         """The checkpoint to go on from, or None to start from the beginning."""
@@ -64,7 +71,7 @@ class Record:
                 )
             return None
         saved = read_checkpoint(self._folder)
-        if changes := _changes(saved, self.case, self.embedding):
+        if changes := _changes(saved, self.case, self._checksum):
             if overwrite:
                 return None
             raise InputError(
@@ -83,7 +90,7 @@ class Record:
     def save(self, state: State, time: float, steps: int) -> None:
         """A failure does not end the run, since there may be room again by the next time."""
         assert self._folder is not None
-        known = self.case, self.embedding.checksum, time, steps
+        known = self.case, self._checksum, time, steps
         self._drop_replaced_run()
         try:
             write_checkpoint(self._folder, CanopyCheckpoint(*known, *state, self._history()))
@@ -155,12 +162,12 @@ class Record:
         self._replaces_a_run = False
 
 
-def _changes(saved: CanopyCheckpoint, case: Case, embedding: Embedding) -> str:
+def _changes(saved: CanopyCheckpoint, case: Case, checksum: str) -> str:
     old, new = (dict(dotted_entries(each.model_dump())) for each in (saved.case, case))
     keys = [k for k in old | new if old.get(k) != new.get(k) and not k.startswith(_MAY_CHANGE)]
     if keys:
         return f"it has another {', '.join(keys[:5])}"
-    if saved.checksum != embedding.checksum:
+    if saved.checksum != checksum:
         return "its mesh or its canopy was another"
     if saved.time >= case.flow.end_time:
         return f"it is at {saved.time:.6g} s, which is not before flow.end_time"

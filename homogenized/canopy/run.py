@@ -88,7 +88,7 @@ class _Run:
 
         ranks.on_first(set_up)
         self._solver = Solver(
-            lambda: self.record.embedding.problem(case),
+            lambda: self.record.hand_over(),
             *(case.gas, closure, case.homogenized.cfl, backend, ranks),
         )
         ranks.on_first(self._announce)

@@ -72,7 +72,8 @@ class Cell(NamedTuple):
 
     @classmethod
     def of(cls, values: Values, dimensions: int) -> Cell:
-        return cls(*values[:4], values[4 : 4 + dimensions], values[-1])
+        per_volume, half_area, stiffness, friction, *rest = values
+        return cls(per_volume, half_area, stiffness, friction, tuple(rest[:dimensions]), rest[-1])
 
 
 def vertex_slopes(

@@ -46,6 +46,7 @@ class Solver:
     ) -> None:
         self.backend, self.ranks, self.closure, self._cfl = backend, ranks, closure, cfl
         self.gas, self.time, self.steps = GasConstants.of(gas), 0.0, 0
+        self.time_step = 0.0
         self._blend = Blend.of(closure)
         part = ranks.scattered(lambda: parts(problem(), self._blend, ranks.size))
         self.space, self._cut_edges = part.space, part.cut_edges

@@ -20,7 +20,7 @@ from ...kernels import Array
 from .crossings import Crossings
 from .simplices import SIDES, Simplices, batches
 
-_EVEN_ORDERS = {
+_EVEN_ORDERS: dict[int, list[tuple[int, ...]]] = {
     2: [(0, 1, 2), (1, 2, 0), (2, 0, 1)],
     3: [(0, 1, 2, 3), (0, 2, 3, 1), (0, 3, 1, 2), (1, 2, 0, 3), (1, 3, 2, 0), (2, 3, 0, 1)],
 }

@@ -64,7 +64,7 @@ def _of_place(
     share = np.linalg.norm(dual.cut.areas, axis=1).sum() / cloth.area
     has_mirror = dual.boundary.is_mirror.any()
     if (sticks_out and not has_mirror) or _cuts_far_field(mesh, crossed, dual):
-        raise InputError(f"The canopy lies {'partly ' * (share > 0)}outside the mesh. {spans}")
+        raise InputError(f"The canopy lies {'partly ' if share else ''}outside the mesh. {spans}")
     if has_mirror:
         yield (
             "The cloth reaches a side of the mesh, which is taken as a mirror plane and not as far "

@@ -50,8 +50,8 @@ def checked(points: Array, elements: Indices) -> Simplices:
     mesh = Simplices.oriented(points, elements)
     if (overlapping := _overlapping(mesh)).size:
         inverted = np.intersect1d(overlapping, minority)
-        kind = (inverted, "inverted") if inverted.size else (overlapping, "overlapping")
-        raise InputError(f"has {_some(*kind, points, elements)}, which lies over its neighbours")
+        chosen, kind = (inverted, "inverted") if inverted.size else (overlapping, "overlapping")
+        raise InputError(f"has {_some(chosen, kind, points, elements)}, over its neighbours")
     _require_convex(mesh)
     if minority.size:
         logging.getLogger("ripstop").warning(

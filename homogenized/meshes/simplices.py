@@ -15,7 +15,10 @@ from ...kernels import Array
 
 ELEMENTS_AT_ONCE = 50_000
 
-SIDES = {2: [(0, 1), (1, 2), (2, 0)], 3: [(1, 2, 3), (0, 3, 2), (0, 1, 3), (0, 2, 1)]}
+SIDES: dict[int, list[tuple[int, ...]]] = {
+    2: [(0, 1), (1, 2), (2, 0)],
+    3: [(1, 2, 3), (0, 3, 2), (0, 1, 3), (0, 2, 1)],
+}
 """An element's sides, with their corners in the order that makes them face outwards."""
 
 
@@ -100,10 +103,10 @@ class Simplices:
         order = np.argsort(keys)
         is_new = np.r_[True, np.diff(keys[order]) != 0, True]
         element, side = np.divmod(np.sort(order[is_new[1:] & is_new[:-1]]), self.dimensions + 1)
-        return self.elements[element[:, None], np.array(SIDES[self.dimensions])[side]]
+        return np.asarray(self.elements[element[:, None], np.array(SIDES[self.dimensions])[side]])
 
 
 def distinct(values: Indices) -> Indices:
     """Sorted. NumPy's `unique` hashes, which is ten times slower here."""
     values = np.sort(values, axis=None)
-    return values[np.r_[True, values[1:] != values[:-1]][: len(values)]]
+    return np.asarray(values[np.r_[True, values[1:] != values[:-1]][: len(values)]])

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ripstop import dns
+from ripstop import dns, homogenized
 from ripstop.cases import Gas, load_case
 from ripstop.dns import FarField, Grid, Periodic, Problem, Simulation, Symmetry, Wall
 
@@ -55,6 +55,14 @@ def problem_run(problem, backend, **options):
     return {"flow": np.concatenate([np.ravel(q) for q in simulation.flow()])}
 
 
+def canopy_run(geometry, settings, backend):
+    cloth = ["canopy.lines=[[[0, 0.0004], [-0.0007, 0.002]]]", f"canopy.geometry={geometry}"]
+    mesh = ["homogenized.spacing=0.4 mm", "flow.length=11 mm"]
+    case = load_case("strip-slot", [*cloth, *mesh, *settings])
+    result = homogenized.run(case, backend=backend, threads=1, max_steps=6)
+    return result.history | result.profile
+
+
 RUNS = {
     "pore-explicit": partial(case_run, "shock-square-336", ['dns.viscous_stepping="explicit"']),
     "pore-super": partial(case_run, "shock-square-336", ['dns.viscous_stepping="super"']),
@@ -66,6 +74,8 @@ RUNS = {
         "shock-square-336",
         ['fabric.pore={shape="circle", diameter=0.32}', 'dns.viscous_stepping="super"', *RAREFIED],
     ),
+    "canopy-round": partial(canopy_run, "axisymmetric", ["fabric.wall=rarefied"]),
+    "canopy-3d-published": partial(canopy_run, "3d", ["homogenized.closure=flux-body-force"]),
     "weno": partial(problem_run, blast((23, 14)), scheme="weno", viscous_stepping="explicit"),
     "linear-inviscid-source": partial(
         problem_run, blast((23, 14), 0.0, (0.01, 0.02, 0.0, 0.1)), scheme="linear"

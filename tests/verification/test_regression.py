@@ -9,9 +9,8 @@ from ripstop.dns.numerics.state import Medium
 from ripstop.dns.solver import fields
 from ripstop.homogenized.closures.pore_law import PoreLaw
 from ripstop.homogenized.gas import GasConstants
-from ripstop.verification.checks import CHECKS
 from ripstop.verification.quantities import PROFILES, SCALARS
-from ripstop.verification.records import Record, records, samples, stored_outcome
+from ripstop.verification.records import ALL_CHECKS, Record, records, samples, stored_outcome
 from ripstop.verification.reference_runs import STORED, ReferenceRun, reference_runs, strip_runs
 
 # Kernels give the same bits on every CPU, but grids come from libm, whose last bit may differ.
@@ -133,7 +132,7 @@ def test_stored_data_is_complete_and_small():
     files = set(STORED.iterdir())
     assert files == {job.path(STORED) for job in (*reference_runs(), *strip_runs(), *records())}
     assert sum(path.stat().st_size for path in files) < 15e6
-    assert all(stored_outcome(key, STORED).passed for key in CHECKS)
+    assert all(stored_outcome(key, STORED).passed for key in ALL_CHECKS)
 
 
 def test_stored_runs_are_of_todays_cases():

@@ -57,7 +57,7 @@ def report(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
         patch.setattr(build, "MODELS", cheap)
         patch.setattr(evidence, "repeat", repeat)
-        patch.setattr(rerun, "CHECKS", {key: CHECKS[key] for key in ("sod", "near-vacuum")})
+        patch.setattr(rerun, "ALL_CHECKS", {key: CHECKS[key] for key in ("sod", "near-vacuum")})
         main(["verify", "-o", str(folder), "--reference", str(data), "--rerun"])
     return SimpleNamespace(
         status=stop.value.code,
@@ -139,9 +139,9 @@ def test_what_a_folder_lacks_is_absent(report):
 
 def test_the_top_says_what_was_stored_and_what_was_repeated(report):
     stored, _, computed = report.page.partition("<details")[0].partition("Computed for this page")
-    assert re.search(r"2 checks of the DNS, at commit .*0123456789\b", stored)
+    assert re.search(r"2 checks, at commit .*0123456789\b", stored)
     assert "120 runs of the wall models" in computed
-    assert "2 checks of the DNS" in computed
+    assert "2 checks" in computed
     repeated = {verdict["label"]: verdict["ours"] for verdict in verdicts(report, "repeated")}
     assert repeated.pop("Sod's shock tube") == pytest.approx(1 - 1 / 1.01, rel=1e-6)
     assert list(repeated.values()) == [0, 0]

@@ -1,1 +1,1 @@
-"""Checks of the wall model on meshes. Each takes `quick`, which selects smaller meshes."""
+"""The wall model on meshes: its checks, its stored runs and its speed."""

@@ -17,8 +17,9 @@ SPACES = ("triangles", "axisymmetric", "tetrahedra")
 
 
 def check(quick: bool) -> Outcome:
-    sizes = [8, 16] if quick else [8, 16, 32]
-    found = {space: [errors(space, size) for size in sizes] for space in SPACES}
+    # Tetrahedra show their order only from 16 to 32 edges, which is not quick
+    sizes, spaces = [8, 16, 32], SPACES[:2] if quick else SPACES
+    found = {space: [errors(space, size) for size in sizes] for space in spaces}
     orders = [
         min(
             (

@@ -19,7 +19,7 @@ from ...processes.ranks import Ranks
 
 def box_mesh(bounds: Array, cubes: Sequence[int], shaking: float = 0.0) -> Simplices:
     """Cubes cut into simplices. Inner vertices move at random by up to `shaking` of a side."""
-    shape = np.add(cubes, 1)
+    shape = [count + 1 for count in cubes]
     index = np.indices(shape).reshape(len(shape), -1).T
     is_inner = ((index > 0) & (index < cubes)).all(axis=1, keepdims=True)
     shaken = index + is_inner * np.random.default_rng(0).uniform(-shaking, shaking, index.shape)

@@ -24,8 +24,10 @@ _QUANTITIES = ("mass_flux", "drag")
 
 def check(closure: str, quick: bool) -> Outcome:
     """Only the pore-resistance closure is held to the bound."""
-    spacing, angles = (100e-6, _ANGLES[1:2]) if quick else (_LENGTH / 159, _ANGLES)
     bound = _BOUND if closure == "pore-resistance" else None
+    # The published closure's viscous flux makes its steps far shorter on a fine mesh
+    points = 40 if quick else 160 if bound else 80
+    spacing, angles = _LENGTH / (points - 1), _ANGLES[1:2] if quick else _ANGLES
     measurements, curves = [], []
     for (flow, name), (elements, layers) in product(_FLOWS.items(), _ELEMENTS.items()):
         settings = [
@@ -33,7 +35,7 @@ def check(closure: str, quick: bool) -> Outcome:
             "flow.end_time=8 us",
             f"homogenized.closure={closure}",
         ]
-        case = load_case(name, [*settings, f"homogenized.points={round(_LENGTH / spacing) + 1}"])
+        case = load_case(name, [*settings, f"homogenized.points={points}"])
         errors = np.array([differences(case, spacing, angle, layers) for angle in angles])
         for quantity, each in zip(_QUANTITIES, errors.T, strict=True):
             label = f"Largest difference in {quantity.replace('_', ' ')}, {flow} on {elements}"
@@ -45,7 +47,7 @@ def check(closure: str, quick: bool) -> Outcome:
     return Outcome(
         f"Plane wall, {'pore-resistance' if bound else 'published'} closure",
         "The paper's slot, under a shock at Mars and under 1000 Pa in air, lies at 0°, 30° and "
-        "45° to a mesh with the spacing of the 1D grid.",
+        f"45° to a mesh with the 1D grid's spacing, {1e6 * spacing:.0f} µm.",
         tuple(measurements),
         Panel("Angle to the mesh (°)", "Mass flux against 1D (%)", tuple(curves)),
     )

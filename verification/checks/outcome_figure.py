@@ -11,6 +11,8 @@ from .outcome import Outcome
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_TICKS = 6
+
 
 def draw_outcome(axes: Axes, outcome: Outcome) -> None:
     """Theory as black lines and the DNS as markers. Call it inside `figure_style()`."""
@@ -30,6 +32,7 @@ def draw_outcome(axes: Axes, outcome: Outcome) -> None:
     if panel.logarithmic:
         axes.loglog()
         ticks = sorted({x for curve in panel.curves for x in curve.x})
+        ticks = ticks[:: -(-len(ticks) // _MOST_TICKS)]
         axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
         axes.xaxis.set_minor_locator(NullLocator())
         # The default labels are mathtext, which the style turns off

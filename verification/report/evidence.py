@@ -12,13 +12,14 @@ from ...cases import Case, InputError, load_case, shipped_names
 from ...dns.meshing.domain import Domain
 from ...processes.pool import as_they_finish
 from ...storage import Result
-from ..checks import CHECKS, Outcome
+from ..checks import Outcome
 from ..mismatch import physical_differences
 from ..quiet import quietly
-from ..records import Record, stored_outcome
+from ..records import ALL_CHECKS, Entry, Record, stored_on_meshes, stored_outcome
 from ..reference_runs import REFINEMENT, ReferenceRun, reference_runs
 from ..richardson import Estimate, estimate
 from ..sliding_model import Measured, stored_series
+from ..strips import ResolvedStrip, resolved_strips
 from .models import WALLS, Model, Variant
 from .published import shock_cases
 from .rerun import Rerun, repeat
@@ -41,6 +42,8 @@ class Evidence:
     by_wall: dict[tuple[str, str], Result]
     rerun: Rerun | None = None
     sliding: dict[str, Measured] = field(default_factory=dict)
+    strips: dict[float, ResolvedStrip] = field(default_factory=dict)
+    on_meshes: dict[str, Entry] = field(default_factory=dict)
 
     @property
     def outcomes(self) -> dict[str, Outcome]:
@@ -110,10 +113,10 @@ def gather(
         if run.level in REFINEMENT or run.path(folder).exists()
     }
     _require_refinement(resolved, folder)
-    checks = [record for key in CHECKS if (record := Record("checks", key)).exists(folder)]
+    checks = [record for key in ALL_CHECKS if (record := Record("checks", key)).exists(folder)]
     outcomes = {check.key: stored_outcome(check.key, folder) for check in checks}
     commits = {check.key: str(check.read(folder).get("commit", "unknown")) for check in checks}
-    sliding = stored_series(folder)
+    stored = stored_series(folder), resolved_strips(folder), stored_on_meshes(folder)
 
     share, fresh = _SHARE_OF_RERUN if rerun else 0.0, None
     if rerun:
@@ -139,7 +142,7 @@ def gather(
         {key: results[case] for key, case in modelled.items()},
         {key: results[case] for key, case in by_wall.items()},
         fresh,
-        sliding=sliding,
+        *stored,
     )
 
 

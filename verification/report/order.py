@@ -6,6 +6,7 @@ from ...lab.equivalent_pore import Sheet
 from .content import Section
 from .evidence import Evidence
 from .sections import (
+    canopy,
     convergence,
     darcy,
     drag,
@@ -38,6 +39,9 @@ SECTIONS: list[Callable[[Evidence], Section]] = [
     sliding.section,
     slip.section,
     thin_gas.section,
+    exact.mesh_section,
+    canopy.strip_section,
+    canopy.canopy_section,
     error_bars.section,
     convergence.section,
     uniform.section,

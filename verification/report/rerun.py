@@ -9,9 +9,10 @@ from ... import dns
 from ...cases import Case
 from ...processes.pool import as_they_finish
 from ...storage import Result
-from ..checks import CHECKS, Outcome
+from ..checks import Outcome
 from ..quantities import PROFILES, SCALARS
 from ..quiet import quietly
+from ..records import ALL_CHECKS
 from ..reference_runs import REFINEMENT, ReferenceRun
 
 LEVEL = min(REFINEMENT, key=lambda level: REFINEMENT[level])
@@ -26,7 +27,7 @@ def repeat(
     stored: Mapping[ReferenceRun, Result], jobs: int | None, progress: Callable[[float, str], None]
 ) -> Rerun:
     """Each run is repeated from its own stored case, so that only the code can differ."""
-    pending: list[tuple[str | ReferenceRun, Case | None]] = [(key, None) for key in CHECKS]
+    pending: list[tuple[str | ReferenceRun, Case | None]] = [(key, None) for key in ALL_CHECKS]
     pending += [(run, result.case) for run, result in stored.items() if run.level == LEVEL]
     outcomes, runs = {}, {}
     for count, ((name, _), found) in enumerate(as_they_finish(_work, pending, jobs), start=1):
@@ -36,7 +37,8 @@ def repeat(
             runs[name] = found
         progress(count / len(pending), f"{name} again")
     return Rerun(
-        {key: outcomes[key] for key in CHECKS}, {run: runs[run] for run in stored if run in runs}
+        {key: outcomes[key] for key in ALL_CHECKS},
+        {run: runs[run] for run in stored if run in runs},
     )
 
 
@@ -72,4 +74,4 @@ def _relative(change: float, scale: float) -> float:
 def _work(job: tuple[str | ReferenceRun, Case | None]) -> Outcome | Result:
     name, case = job
     with quietly():
-        return CHECKS[str(name)](False) if case is None else dns.run(case, threads=1)
+        return ALL_CHECKS[str(name)](False) if case is None else dns.run(case, threads=1)

@@ -1,38 +1,50 @@
-"""The DNS against exact solutions and outside data: the outcomes of its checks."""
+"""The outcomes of the checks against exact solutions and outside data."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict
 from functools import partial
 
 from matplotlib.figure import Figure
 
+from ...canopy.checks import MESH_CHECKS
 from ...checks import CHECKS, Outcome, draw_outcome
 from ..content import Column, Limit, Plot, Section, Table, VerdictGroup, tally
 from ..evidence import Evidence
 from ..marks import WIDTH
 
-_TITLE = "The DNS against known solutions"
 _PER_FIGURE = 6
 
 
 def section(evidence: Evidence) -> Section:
-    outcomes = list(evidence.outcomes.values())
+    return _section("exact", "checks", "The DNS against known solutions", CHECKS, evidence)
+
+
+def mesh_section(evidence: Evidence) -> Section:
+    heading = "The wall model on meshes against known solutions"
+    return _section("meshes", "mesh_checks", heading, MESH_CHECKS, evidence)
+
+
+def _section(
+    section: str, name: str, heading: str, checks: Collection[str], evidence: Evidence
+) -> Section:
+    """`name` is that of its files, and its key in verification.json."""
+    outcomes = [outcome for key, outcome in evidence.outcomes.items() if key in checks]
     measured = [(outcome.title, m) for outcome in outcomes for m in outcome.measurements]
     verdicts = [
         Limit.on(f"{title}: {m.label}", m.value, m.bound, at_least=m.at_least, known=m.known)
         for title, m in measured
         if m.bound is not None
     ]
-    absent = [f"checks.{key}" for key in CHECKS if key not in evidence.outcomes]
-    judged = VerdictGroup(_TITLE, "Limit", verdicts, absent)
+    absent = [f"checks.{key}" for key in checks if key not in evidence.outcomes]
+    judged = VerdictGroup(heading, "Limit", verdicts, absent)
     groups = [outcomes[n : n + _PER_FIGURE] for n in range(0, len(outcomes), _PER_FIGURE)]
     blocks: tuple[str | Table | Plot, ...] = (
         f"The measurements of {len(outcomes)} checks: {tally([judged])}. A known deviation misses "
         "its bound, and fails once it is worse than the value recorded for it. A finding has no "
         "bound.",
         Table(
-            "checks",
+            name,
             "What each check measures, and what it requires.",
             (
                 *(Column("Check"), Column("Measurement"), Column("Value", "#.3g")),
@@ -42,7 +54,7 @@ def section(evidence: Evidence) -> Section:
         ),
         *(
             Plot(
-                f"checks-{number}",
+                f"{name}-{number}",
                 " ".join(f"{outcome.title}: {outcome.description}" for outcome in group),
                 partial(_draw, group),
             )
@@ -50,7 +62,7 @@ def section(evidence: Evidence) -> Section:
         ),
     )
     data = [{"check": title, **asdict(m), "status": m.status} for title, m in measured]
-    return Section("exact", _TITLE, blocks, [judged], data={"checks": data})
+    return Section(section, heading, blocks, [judged], data={name: data})
 
 
 def _draw(outcomes: Sequence[Outcome]) -> Figure:

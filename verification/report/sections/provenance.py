@@ -42,12 +42,12 @@ def _sources(evidence: Evidence) -> list[Source]:
     runs, checks, now = evidence.resolved, evidence.check_commits, [source_commit()]
     sources = [Source(f"{len(runs)} runs of the DNS", True, sorted({*map(_commit, runs.values())}))]
     if checks:
-        sources.append(Source(f"{len(checks)} checks of the DNS", True, sorted({*checks.values()})))
+        sources.append(Source(f"{len(checks)} checks", True, sorted({*checks.values()})))
     modelled = len(evidence.modelled) + len(evidence.by_wall)
     sources.append(Source(f"{modelled} runs of the wall models", False, now))
     if fresh := evidence.rerun:
         sources += [
-            Source(f"{len(fresh.outcomes)} checks of the DNS, as shown here", False, now),
+            Source(f"{len(fresh.outcomes)} checks, as shown here", False, now),
             Source(f"{len(fresh.runs)} runs of the DNS, to compare with the stored", False, now),
         ]
     return sources

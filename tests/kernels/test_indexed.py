@@ -1,0 +1,60 @@
+"""Kernels over items, against NumPy's own indexing."""
+
+import numpy as np
+import pytest
+
+from ripstop.kernels import Links, Lists, Records, Signs, Through, select_backend, total
+
+
+def difference(first, second, weight, gain):
+    return gain * weight[0] * (second[0] - first[0]), first[1] * second[1]
+
+
+def gathered(own, other, sign):
+    (inflow,) = total([sign[0] * other[0]])
+    return (own[0] + inflow,)
+
+
+@pytest.mark.parametrize("count", [1, 7, 8, 1001])
+@pytest.mark.parametrize(("name", "threads"), [("numpy", 1), ("cpu", 1), ("cpu", 2)])
+def test_links_and_lists_read_the_items_that_they_name(name, threads, count):
+    backend, rng = select_backend(name, threads), np.random.default_rng(count)
+    values, weights = rng.normal(size=(2, 23)), rng.normal(size=(1, count))
+    ends = rng.integers(20, size=(2, count))  # the last three vertices have no edge
+    vertices = Records.of(backend, values, linked=True)
+    edges, sums = Records.zeros(backend, 2, count, linked=True), Records.zeros(backend, 1, 23)
+    first, second = (Through(vertices, Links(backend, end)) for end in ends)
+    weight = Records.of(backend, weights)
+    backend.for_each(difference, [edges], first=first, second=second, weight=weight, gain=1.5)()
+    expected = 1.5 * weights[0] * (values[0, ends[1]] - values[0, ends[0]])
+    np.testing.assert_array_equal(edges.read(), [expected, values[1, ends].prod(axis=0)])
+
+    signs = np.repeat([-1, 1], count)
+    lists = Lists(backend, 23, ends.ravel(), np.tile(np.arange(count), 2), signs)
+    routes = {"other": Through(edges, lists), "sign": Signs(lists)}
+    backend.for_each(gathered, [sums], own=vertices, **routes)()
+    inflow = np.bincount(ends.ravel(), signs * np.tile(expected, 2), 23)
+    np.testing.assert_array_equal(sums.read()[0], values[0] + inflow)
+
+
+def test_a_kernel_writes_only_its_own_items():
+    backend = select_backend("cpu")
+    whole = Records.zeros(backend, 1, 30, linked=True)
+    backend.for_each(
+        lambda own: own, [whole.part(3, 14)], own=Records.of(backend, np.ones((1, 11)))
+    )()
+    assert np.flatnonzero(whole.read()).tolist() == list(range(3, 14))
+
+
+def test_what_would_read_out_of_bounds_is_refused():
+    backend = select_backend("cpu")
+    records = Records.zeros(backend, 2, 5, linked=True)
+    with pytest.raises(IndexError):
+        Through(records, Links(backend, np.array([5])))
+    with pytest.raises(IndexError):
+        Links(backend, np.array([-1]))
+    others = Through(records, Links(backend, np.arange(5)))
+    with pytest.raises(ValueError, match="fewer items"):
+        backend.for_each(lambda other: other, [Records.zeros(backend, 2, 6)], other=others)
+    with pytest.raises(ValueError, match="its own output"):
+        backend.for_each(lambda other: other, [records], other=others)

@@ -1,0 +1,194 @@
+"""The wall model on meshes: a strip against its resolved pores, and a canopy at Mars."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ....drawing.style import COLOURS, FIELD_COLOURS
+from ...canopy.runs import (
+    CANOPY_RUNS,
+    CLOSURES,
+    CLOTHS,
+    SPACINGS,
+    STRIP_RUNS,
+    VERTICES_TO_A_PERIOD,
+    CanopyRun,
+    StripRun,
+)
+from ...quantities import SCALARS
+from ...records import Entry
+from ...richardson import Estimate
+from ...strips import ResolvedStrip
+from ..columns import DIFFERENCE, VALUE
+from ..content import Column, Plot, Section, Source, Table, Verdict, VerdictGroup, number
+from ..evidence import Evidence
+from ..marks import MARKERS, WIDTH, legend_below
+
+_KEYS = ("drag_coefficient", "through_flow")
+_NAMES = dict(zip(CLOSURES, ("Pore-resistance model", "Published model"), strict=True))
+_BOUND, _JUDGED_VERTICES = 0.05, 4
+_ABSENT = "Its runs are absent from this data."
+
+
+class _Pair(NamedTuple):
+    run: StripRun
+    key: str
+    resolved: Estimate
+    modelled: float
+
+    @property
+    def difference(self) -> float:
+        return self.modelled / self.resolved.value - 1
+
+
+def strip_section(evidence: Evidence) -> Section:
+    title, strips = "A strip of slots in a supersonic stream", evidence.strips
+    entries = {run: evidence.on_meshes.get(str(run)) for run in STRIP_RUNS}
+    found = {run: entry for run, entry in entries.items() if entry and run.porosity in strips}
+    pairs = [
+        _Pair(run, key, getattr(strips[run.porosity], key), entry["summary"][key])
+        for key in _KEYS
+        for run, entry in found.items()
+    ]
+    judged = [pair for pair in pairs if pair.run[1:] == (CLOSURES[0], _JUDGED_VERTICES)]
+    group = VerdictGroup(
+        f"Pore-resistance model: a strip, with {_JUDGED_VERTICES} vertices to a period",
+        "DNS",
+        list(map(_verdict, judged)),
+        [f"canopy.{run}" for run in STRIP_RUNS if run not in found],
+    )
+    if group.absent:
+        return Section("strip", title, (_ABSENT,), [group])
+    published = [p for p in pairs if p.run[1:] == (CLOSURES[1], _JUDGED_VERTICES)]
+    blocks = (
+        "A strip of eight slots, 4 mm wide, stands across a stream of CO₂ at Mach 1.8 and 260 Pa. "
+        "The DNS resolves every slot, and the wall model runs the same case on triangles. Its "
+        "coefficients are those of the periodic cloth in air; none is fitted to the strip.",
+        f"With {_JUDGED_VERTICES} vertices to a period, the pore-resistance model differs from "
+        f"the DNS by {_ranges(judged)}. The published model differs by {_ranges(published)}.",
+        Plot("strip", "Both models against the DNS. The band is ± 5 %.", partial(_draw, pairs)),
+        Plot(
+            "strip-mach",
+            "The Mach number in the DNS, on its finest grid.",
+            partial(_draw_resolved, strips),
+        ),
+        _strip_table(pairs),
+    )
+    resolved = {str(strip.finest.provenance.get("commit", "unknown")) for strip in strips.values()}
+    sources = [
+        Source("The DNS of the strips", True, sorted(resolved)),
+        _source("strip", list(found.values())),
+    ]
+    return Section("strip", title, blocks, [group], sources=sources)
+
+
+def canopy_section(evidence: Evidence) -> Section:
+    title = "A canopy at Mars"
+    if absent := [f"canopy.{run}" for run in CANOPY_RUNS if str(run) not in evidence.on_meshes]:
+        return Section("canopy", title, (_ABSENT,), [VerdictGroup(title, "", [], absent)])
+    entries = {run: evidence.on_meshes[str(run)] for run in CANOPY_RUNS}
+    drags = {run: entry["summary"]["drag_coefficient"] for run, entry in entries.items()}
+    solid, no_slip, rarefied = (drags[CanopyRun(cloth, min(SPACINGS))] for cloth in CLOTHS)
+    spread = max(
+        max(each) / min(each) - 1
+        for each in ([drags[CanopyRun(cloth, h)] for h in SPACINGS] for cloth in CLOTHS)
+    )
+    keys = "cells", "drag_coefficient", "drag_scatter", "through_flow"
+    blocks = (
+        "The example canopy-mars: a rigid, axisymmetric disk-gap-band canopy at Mach 1.8, in "
+        "laminar flow and with no capsule ahead of it. No measurement checks these figures. On the "
+        f"finest mesh its drag coefficient is {number(solid, '.3f')} if the cloth is solid, "
+        f"{number(no_slip, '.3f')} with no-slip pores and {number(rarefied, '.3f')} with rarefied "
+        f"ones. The three meshes differ by up to {number(spread, '.1%')}.",
+        Table(
+            "canopy",
+            "Means over the last quarter of each run, on the projected area. The scatter is half "
+            "of the drag's range there.",
+            (
+                *(Column("Cloth"), Column("Spacing (m)", ".3f"), Column("Vertices", ",d")),
+                *(Column("Drag coefficient", ".3f"), Column("Scatter", ".1%")),
+                Column("Through-flow", ".4f"),
+            ),
+            [(*run, *(entry["summary"][key] for key in keys)) for run, entry in entries.items()],
+        ),
+    )
+    return Section("canopy", title, blocks, sources=[_source("canopy", list(entries.values()))])
+
+
+def _source(what: str, entries: Sequence[Entry]) -> Source:
+    commits = {str(entry.get("commit", "unknown")) for entry in entries}
+    return Source(f"{len(entries)} runs of the wall models on the {what}", True, sorted(commits))
+
+
+def _verdict(pair: _Pair) -> Verdict:
+    label = f"{SCALARS[pair.key].label}, porosity {pair.run.porosity:g}"
+    return Verdict(label, pair.resolved.value, pair.modelled, None, _BOUND, pair.resolved.error_bar)
+
+
+def _ranges(pairs: Sequence[_Pair]) -> str:
+    return ", and by ".join(
+        " and ".join(number(pair.difference, "+.1%") for pair in pairs if pair.key == key)
+        + f" in the {SCALARS[key].label.lower()}"
+        for key in _KEYS
+    )
+
+
+def _strip_table(pairs: Sequence[_Pair]) -> Table:
+    return Table(
+        "strip",
+        "Every run of the strip.",
+        (
+            *(Column("Quantity"), Column("Porosity", ".2f"), Column("DNS", VALUE)),
+            *(Column("Its error bar", ".1%"), Column("Model"), Column("Vertices to a period", "d")),
+            *(Column("Value", VALUE), DIFFERENCE),
+        ),
+        [
+            (
+                *(SCALARS[pair.key].label, pair.run.porosity, pair.resolved.value),
+                *(pair.resolved.gci, _NAMES[pair.run.closure], pair.run.vertices),
+                *(pair.modelled, pair.difference),
+            )
+            for pair in pairs
+        ],
+        folded=True,
+    )
+
+
+def _draw(pairs: Sequence[_Pair]) -> Figure:
+    figure = Figure(figsize=(WIDTH, 3.6))
+    panels, series = figure.subplots(1, 2), dict.fromkeys(pair.run[:2] for pair in pairs)
+    porosities = sorted({porosity for porosity, _ in series})
+    for axes, key in zip(panels, _KEYS, strict=True):
+        axes.axhspan(-100 * _BOUND, 100 * _BOUND, color="0.9")
+        for porosity, closure in series:
+            own = [pair for pair in pairs if (*pair.run[:2], pair.key) == (porosity, closure, key)]
+            axes.plot(
+                [pair.run.vertices for pair in own],
+                [100 * pair.difference for pair in own],
+                color=COLOURS[CLOSURES.index(closure)],
+                marker=MARKERS[porosities.index(porosity)],
+                label=f"{_NAMES[closure]}, porosity {porosity:g}",
+            )
+        axes.set(xlabel="Vertices to a period", xticks=VERTICES_TO_A_PERIOD)
+        axes.set_ylabel(f"{SCALARS[key].label} against the DNS (%)")
+        axes.grid(alpha=0.25)
+    legend_below(figure, panels[0], 2)
+    return figure
+
+
+def _draw_resolved(strips: dict[float, ResolvedStrip]) -> Figure:
+    figure = Figure(figsize=(WIDTH, 3.4))
+    panels = figure.subplots(1, len(strips), sharey=True)
+    for axes, (porosity, strip) in zip(panels, strips.items(), strict=True):
+        plane = strip.finest.centre_plane
+        faces = (1e3 * plane[key] for key in ("x_faces", "y_faces"))
+        mach = np.ma.masked_where(plane["solid"] > 0, plane["mach"])
+        field = axes.pcolormesh(*faces, mach, cmap=FIELD_COLOURS, vmin=0, vmax=3, rasterized=True)
+        axes.set(xlim=(-6, 8), ylim=(-5, 5), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
+        axes.set_title(f"Porosity {porosity:g}")
+        axes.label_outer()
+    figure.colorbar(field, ax=panels, label="Mach number", extend="max")
+    return figure
