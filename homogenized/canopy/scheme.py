@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...kernels import Value, Values, maximum, minimum, total, where
@@ -17,9 +18,8 @@ from ..roe import roe_flux
 from ..scheme import DAMPING_MARGIN, blended, limited_slope
 
 _TINY = 1e-200
-_SHOCKED, _VIOLENT = (0.01, 0.1), (0.5, 2.0)
-"""Ranges of `roughness`. Over the first, Roe's flux turns into Einfeldt's. Over the second, the
-slopes fade, or a cold and fast jet could reach a negative pressure."""
+_SHOCKED, _STRONG, _VIOLENT = (0.01, 0.1), (0.5, 1.0), (1.0, 2.0)
+"""Ranges of Σ (Δp / p)² over a vertex's edges: see `_caution`."""
 
 
 class Space(NamedTuple):
@@ -42,8 +42,7 @@ class Space(NamedTuple):
 
 class Slopes(NamedTuple):
     gradients: tuple[Values, ...]
-    roughness: Value
-    """Σ (Δp / p)² over the vertex's edges."""
+    caution: Value
     hoop_strain: Value
     """The radial velocity over the radius."""
 
@@ -94,11 +93,24 @@ def vertex_slopes(
         for n in range(unknowns)
         for row in rows
     ]
-    roughness = rough / own[unknowns - 1] ** 2
+    strains = gradients[dimensions:-dimensions]
+    caution = _caution(rough / own[unknowns - 1] ** 2, strains, dimensions)
     if not space.axisymmetric:
-        return *gradients, roughness
+        return *gradients, caution
     radial, radius = own[2], own[-1]
-    return *gradients, roughness, where(radius > 0.0, radial / (radius + _TINY), gradients[5])
+    return *gradients, caution, where(radius > 0.0, radial / (radius + _TINY), gradients[5])
+
+
+def _caution(roughness: Value, strains: Sequence[Value], dimensions: int) -> Value:
+    """From 0 to 1, Roe's flux turns into Einfeldt's. From 1 to 2, the slopes fade too.
+
+    A shock needs the first against the carbuncle, but a shear layer would thicken by it. They are
+    told apart as by Ducros et al. (1999), J. Comput. Phys. 152. A violent jump of any kind needs
+    both, or a cold and fast jet could reach a negative pressure.
+    """
+    squeeze = minimum(sum(strains[:: dimensions + 1]), 0.0) ** 2 / (dot(strains, strains) + _TINY)
+    blend = maximum(_ramp(squeeze * roughness, *_SHOCKED), _ramp(roughness, *_STRONG))
+    return blend + _ramp(roughness, *_VIOLENT)
 
 
 def turned(state: Values, normal: Values) -> tuple[Values, Values]:
@@ -145,10 +157,10 @@ def edge_flux(
             for value, gradient, a, b in zip(state, gradients, left, right, strict=True)
         )
 
-    roughness = maximum(first.roughness, second.roughness)
-    half = 0.5 - 0.5 * _ramp(roughness, *_VIOLENT)
+    caution = maximum(first.caution, second.caution)
+    half = 0.5 * minimum(2.0 - caution, 1.0)
     states = at_face(left, first.gradients, half), at_face(right, second.gradients, -half)
-    carried = inviscid_flux(*states, tuple(normal), gas.gamma, _ramp(roughness, *_SHOCKED))
+    carried = inviscid_flux(*states, tuple(normal), gas.gamma, minimum(caution, 1.0))
 
     twice_mean = Slopes.of(tuple(a + b for a, b in zip(*slopes, strict=True)), space)
     columns = zip(*twice_mean.gradients[1:-1], strict=True)

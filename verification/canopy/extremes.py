@@ -21,8 +21,9 @@ _PRESSURE_BOUND, _ANGLE_BOUND, _ROUNDING = 0.01, 0.02, 1e-11
 
 def solid(quick: bool) -> Outcome:
     measurements, curves = [], []
-    for name, geometry, exact in (("wedge", "planar", on_wedge), ("cone", "axisymmetric", on_cone)):
-        case = _closed_body(geometry, 0.015 if quick else 0.01)
+    bodies = ("wedge", "planar", on_wedge), ("cone", "axisymmetric", on_cone)
+    for name, geometry, exact in bodies[:1] if quick else bodies:
+        case = _closed_body(geometry, 0.025 if quick else 0.01)
         embedding, stream = Embedding.of(case), case.initial_states()[0]
         problem, inside = embedding.problem(case), _inside(embedding)
         problem.primitive[1, inside] = 0.0
