@@ -88,7 +88,7 @@ typedef double loose __attribute__((vector_size(8 * LANES), aligned(8)));
 #define load(from) (*(const loose *)(from))
 #define store(to, a) (*(loose *)(to) = (a))
 INLINE real raised(real a, real b) {
-  for (int n = 0; n < LANES; n++) a[n] = pow(a[n], b[n]);
+  for (int n = 0; n < LANES; n++) a[n] = a[n] == 1 ? 1 : pow(a[n], b[n]);
   return a;
 }
 INLINE int live_lanes(int64_t left) { return left >= LANES ? FULL : (1 << left) - 1; }

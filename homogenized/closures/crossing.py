@@ -5,7 +5,7 @@ One wave leaves on each side. Between them, the wall keeps mass flux and total e
 
 from typing import NamedTuple
 
-from ...kernels import Value, Values, library_power, maximum, minimum, sqrt, where
+from ...kernels import Value, Values, library_power, maximum, minimum, shortcut, sqrt, where
 from .false_position import falling_root
 from .half_riemann import wall_pressure
 from .interface import WallFlux
@@ -34,8 +34,19 @@ def cross(left: Values, right: Values, velocity: Value, gas: Fluid) -> Crossing:
         return (totals.upstream - totals.downstream) / impedance
 
     velocity = maximum(minimum(velocity, _fastest_entry(left, gas.gamma)), 0.0)
+    free = _crossing(left, right, velocity, gas)
+
+    def slowed() -> Values:
+        return _flat(_crossing(left, right, falling_root(lost, velocity), gas))
+
     # Any faster than with no loss at all, and entropy would fall.
-    return _crossing(left, right, falling_root(lost, velocity), gas)
+    too_fast = free.totals.upstream < free.totals.downstream
+    entry, density, *rest = shortcut(too_fast, slowed, lambda: _flat(free))
+    return Crossing(entry, density, Totals(*rest[:3]), WallFlux(*rest[3:]))
+
+
+def _flat(crossing: Crossing) -> Values:
+    return crossing.velocity, crossing.density, *crossing.totals, *crossing.flux
 
 
 def _fastest_entry(left: Values, gamma: Value) -> Value:
