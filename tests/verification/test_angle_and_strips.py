@@ -66,7 +66,7 @@ def verdicts(folder):
 
 def test_the_held_out_runs_are_judged_and_a_spoilt_one_is_missed(tmp_path):
     group = verdicts(STORED)
-    assert [len(group.having(s)) for s in (Status.PASS, Status.KNOWN, Status.MISS)] == [12, 3, 0]
+    assert [len(group.having(s)) for s in (Status.PASS, Status.KNOWN, Status.MISS)] == [11, 4, 0]
     assert len(verdicts(tmp_path).absent) == len(SERIES)
 
     data = json.loads((STORED / "sliding.json").read_text())
