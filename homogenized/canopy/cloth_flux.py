@@ -83,6 +83,7 @@ def cloth_stage(
         across = (cut.area * value for value in (mass, push, energy + 0.5 * mass * speed))
         flux = turned_back((*across, *dragged), cut.normal)
         fluxes += (a + blend.openness * b for a, b in zip(flux, ordinary, strict=True))
+        fluxes += [0.0] * (space.fluxes - space.unknowns)
     return *fluxes, *blended(start, memory, rates, step)
 
 

@@ -85,11 +85,27 @@ def _cells(dual: Dual, stiffness: Array, friction: Array) -> Array:
 
     area = half_of(*(np.linalg.norm(areas, axis=1) for areas in (inner, outer)))
     shadows = map(half_of, np.abs(inner.T), np.abs(outer.T))
-    rows = [np.ones(count), area, stiffness, friction, *shadows]
-    if dual.axisymmetric:  # What the faces leave open, so that a uniform pressure pushes nowhere
-        hoop = np.bincount(vertices, outer[:, 1], count) - _at_ends(dual, ends, inner[:, 1], -1)
-        rows.append(np.where(dual.points[:, 1] > 0, hoop, 0.0))
-    return np.asarray(np.array(rows) / dual.volumes)
+    rows = np.array([np.ones(count), area, stiffness, friction, *shadows]) / dual.volumes
+    return np.vstack([rows, *(_rings(dual) if dual.axisymmetric else ())])
+
+
+def _rings(dual: Dual) -> list[Array]:
+    """With what the faces leave open, a uniform pressure pushes nowhere."""
+    radii, (vertices, outer, _) = dual.points[:, 1], dual.boundary
+
+    def outwards(inside: Array, outside: Array) -> Array:
+        return np.bincount(vertices, outside, len(radii)) - _at_ends(
+            dual, dual.free.ends, inside, -1
+        )
+
+    def over(areas: Array, radius: Array) -> Array:
+        return np.divide(areas[:, 1], radius, out=np.zeros_like(radius), where=radius > 0)
+
+    of_cloth = -_at_ends(dual, dual.cut.ends, dual.cut.areas[:, 1], -1)
+    in_ring = (of_cloth + outwards(dual.free.areas[:, 1], outer[:, 1])) * (radii > 0)
+    middles = radii[dual.free.ends].mean(axis=1)
+    in_plane = outwards(over(dual.free.areas, middles), over(outer, radii[vertices]))
+    return [radii, in_ring / dual.volumes, (of_cloth + radii * in_plane) / dual.volumes]
 
 
 def _inverses(dual: Dual) -> Array:

@@ -72,7 +72,7 @@ def parts(problem: Problem, blend: Blend, count: int) -> list[Part]:
     dual = problem.dual
     numbers = coefficients(dual, blend)
     if problem.held is not None:
-        numbers.cells[[0, -1] if dual.axisymmetric else [0]] *= ~problem.held
+        numbers.cells[[0, -2] if dual.axisymmetric else [0]] *= ~problem.held
     owners, places = _owners(dual, count), _storage_order(dual)
     found = [_part(problem, numbers, owners, places, rank) for rank in range(count)]
     position = np.empty(len(owners), dtype=np.intp)
@@ -143,7 +143,7 @@ def _part(
         owned=owned,
         cut_edges=cut,
         flow=np.vstack([problem.primitive[:, vertices], dual.points[vertices].T]),
-        source=None if problem.source is None else problem.source[:, own] * dual.volumes[own],
+        source=None if problem.source is None else problem.source[:, own],
         coefficients=Coefficients(
             whole.cells[:, own],
             whole.inverses[:, vertices],

@@ -31,6 +31,11 @@ class Space(NamedTuple):
         return self.dimensions + 2
 
     @property
+    def fluxes(self) -> int:
+        """See `_split_radial`."""
+        return self.unknowns + self.axisymmetric
+
+    @property
     def slopes(self) -> int:
         return self.unknowns * self.dimensions + 1 + self.axisymmetric
 
@@ -58,7 +63,7 @@ class Slopes(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """A control volume. All but the first are per volume, and the last only in a ring."""
+    """A control volume. All but the first and the radius are per volume."""
 
     per_volume: Value
     half_area: Value
@@ -66,13 +71,14 @@ class Cell(NamedTuple):
     friction: Value
     half_shadows: Values
     """Half the area that is seen along each axis."""
-    hoop: Value
-    """The area on which the pressure between a ring's sectors pushes; 0 on the axis."""
+    ring: Values
+    """The radius, and the area that the faces leave open along it: in the ring and in the plane."""
 
     @classmethod
     def of(cls, values: Values, dimensions: int) -> Cell:
         per_volume, half_area, stiffness, friction, *rest = values
-        return cls(per_volume, half_area, stiffness, friction, tuple(rest[:dimensions]), rest[-1])
+        halves = rest[:dimensions], rest[dimensions:]
+        return cls(per_volume, half_area, stiffness, friction, *map(tuple, halves))
 
 
 def vertex_slopes(
@@ -97,8 +103,20 @@ def vertex_slopes(
     caution = _caution(rough / own[unknowns - 1] ** 2, strains, dimensions)
     if not space.axisymmetric:
         return *gradients, caution
-    radial, radius = own[2], own[-1]
-    return *gradients, caution, where(radius > 0.0, radial / (radius + _TINY), gradients[5])
+    return _round_an_axis(gradients, caution, own[2], own[-1])
+
+
+def _round_an_axis(gradients: list[Value], caution: Value, radial: Value, radius: Value) -> Values:
+    """On the axis, only the radial velocity changes along the radius, and only along it.
+
+    A shock leaves too much entropy in the thin cells there, which Einfeldt's flux shares out.
+    """
+    off_axis, may_change = radius > 0.0, (True, False) * 2 + (False, True, True, False)
+    kept = (
+        g if may else where(off_axis, g, 0.0) for g, may in zip(gradients, may_change, strict=True)
+    )
+    hoop_strain = where(off_axis, radial / (radius + _TINY), gradients[5])
+    return *kept, where(off_axis, caution, maximum(caution, 1.0)), hoop_strain
 
 
 def _caution(roughness: Value, strains: Sequence[Value], dimensions: int) -> Value:
@@ -169,7 +187,22 @@ def edge_flux(
         for column, n in zip(columns, normal, strict=True)
     ]
     diffused = viscous_flux(left, right, stiffness, tuple(crossed), gas)
-    return tuple(area * a - b for a, b in zip(carried, diffused, strict=True))
+    radius = 0.5 * (flows[0][-1] + flows[1][-1])
+    flux = _split_radial(tuple(area * each for each in carried), radius, space)
+    return tuple(a - b for a, b in itertools.zip_longest(flux, diffused, fillvalue=0.0))
+
+
+def _split_radial(carried: Values, radius: Value, space: Space) -> Values:
+    """Round an axis, the radial momentum that the gas carries goes last, over the face's radius.
+
+    It is balanced in the plane, where the faces towards and away from the axis weigh alike. Over
+    whole rings they do not, so a plane shock would push gas sideways near the axis, and leave a
+    false vortex before the cloth. All else is balanced over whole rings, and so conserved.
+    """
+    if not space.axisymmetric:
+        return carried
+    mass, axial, radial, energy = carried
+    return mass, axial, 0.0, energy, where(radius > 0.0, radial / (radius + _TINY), 0.0)
 
 
 def _ramp(value: Value, start: float, stop: float) -> Value:
@@ -194,7 +227,9 @@ def viscous_flux(
     return 0.0, *force, 0.5 * dot(force, [a + b for a, b in pairs]) + heat
 
 
-def boundary_flux(flow: Values, outside: Values, face: Values, gamma: Value) -> Values:
+def boundary_flux(
+    flow: Values, outside: Values, face: Values, gamma: Value, space: Space
+) -> Values:
     """Out of the mesh. `face` is the normal, the area, and 1 for a mirror or 0 for far field."""
     *normal, area, mirror = face
     inside = flow[: len(outside)]
@@ -202,7 +237,8 @@ def boundary_flux(flow: Values, outside: Values, face: Values, gamma: Value) -> 
     density, approach, pressure = turned(inside, tuple(normal))[0]
     push = wall_pressure(density, approach, pressure, gamma)
     reflected = 0.0, *(push * n for n in normal), 0.0
-    return tuple(area * where(mirror > 0.0, *pair) for pair in zip(reflected, leaving, strict=True))
+    flux = tuple(area * where(mirror > 0.0, *pair) for pair in zip(reflected, leaving, strict=True))
+    return _split_radial(flux, flow[-1], space)
 
 
 def vertex_stage(
@@ -220,22 +256,26 @@ def vertex_stage(
     """A Runge-Kutta stage. It gives the conserved state, its inverse step and the primitive one."""
     volume = Cell.of(cell, space.dimensions)
     gains = total([sign[0] * each for each in flux])
-    if source is not None:
-        gains = tuple(a + b for a, b in zip(gains, source, strict=True))
-    rates = [gain * volume.per_volume for gain in gains]
+    rates = [gain * volume.per_volume for gain in gains[: space.unknowns]]
     if slopes is not None:
-        rates[2] += volume.hoop * _hoop_pressure(state, Slopes.of(slopes, space), gas)
-        rates[2] = where(volume.hoop > 0.0, rates[2], 0.0)
+        rates[2] = _radial_rate(rates[2], gains[-1], state, volume, Slopes.of(slopes, space), gas)
+    if source is not None:
+        rates = [rate + more for rate, more in zip(rates, source, strict=True)]
     conserved = blended(start, state, tuple(rates), step)
     primitive = to_primitive(conserved, gas.gamma)
     return *conserved, inverse_step(primitive, volume, gas), *primitive
 
 
-def _hoop_pressure(state: Values, slopes: Slopes, gas: GasConstants) -> Value:
-    """p − τ_θθ"""
-    primitive = to_primitive(state, gas.gamma)
+def _radial_rate(
+    rest: Value, carried: Value, state: Values, cell: Cell, slopes: Slopes, gas: GasConstants
+) -> Value:
+    """`rest` is that from stress and the cloth. A ring adds −(ρv² + τ_θθ) / r."""
+    radius, hoop, opening = cell.ring
+    density, _, radial, pressure = primitive = to_primitive(state, gas.gamma)
     viscosity = gas.viscosity * gas.transport_factor(temperature(primitive, gas))
-    return primitive[-1] - viscosity * (2.0 * slopes.hoop_strain - 2 / 3 * slopes.divergence)
+    stress = viscosity * (2.0 * slopes.hoop_strain - 2 / 3 * slopes.divergence)
+    in_plane = radius * carried * cell.per_volume + opening * (pressure + density * radial**2)
+    return where(hoop > 0.0, rest + in_plane - hoop * (density * radial**2 + stress), 0.0)
 
 
 def inverse_step(primitive: Values, cell: Cell, gas: GasConstants) -> Value:

@@ -80,7 +80,9 @@ class Solver:
     def cloth_fluxes(self) -> Array | None:
         """On the first rank: the last stage's, indexed [side, component, cut edge]."""
         first, second = (self._whole(side, self._cut_edges) for side in self._through_cloth)
-        return None if first is None or second is None else np.array([first, second])
+        if first is None or second is None:
+            return None
+        return np.array([first, second])[:, : self.space.unknowns]
 
     def _allocate(self, part: Part) -> None:
         backend, unknowns, cuts = self.backend, self.space.unknowns, len(part.cut_edges)
@@ -93,7 +95,7 @@ class Solver:
             _Unknowns(Records.of(backend, conserved), Records.of(backend, memory)) for _ in range(2)
         )
         stops = np.cumsum([0, len(part.free_ends), cuts, cuts, len(part.boundary)]).tolist()
-        self._fluxes = Records.zeros(backend, unknowns, stops[-1], linked=True)
+        self._fluxes = Records.zeros(backend, self.space.fluxes, stops[-1], linked=True)
         self._along_edges, *self._through_cloth, self._outwards = map(
             self._fluxes.part, stops, stops[1:]
         )
@@ -136,6 +138,7 @@ class Solver:
             outside=Records.of(backend, part.flow[: self.space.unknowns, part.boundary]),
             face=Records.of(backend, numbers.boundary),
             gamma=self.gas.gamma,
+            space=self.space,
         )
         of_cloth = {
             "flows": at(flow, *links(part.cut_ends.T)),

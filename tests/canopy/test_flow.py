@@ -63,17 +63,21 @@ def test_slanted_cloth_keeps_mass_and_energy(dimensions, closure):
     )
 
 
-def test_a_bow_shock_along_the_mesh_grows_no_carbuncle():
-    """At Mach 6, the pressure on a solid plate is Rayleigh's pitot pressure."""
-    settings = ["flow.mach=6", "gas.viscosity=0", "homogenized.porosity=0"]
-    case = load_case("strip-slot", [*settings, "flow.length=14 mm"])
+@pytest.mark.parametrize("mach", [1.8, 6])
+@pytest.mark.parametrize(("geometry", "lowest"), [("planar", -0.002), ("axisymmetric", 0)])
+def test_a_bow_shock_leaves_no_vortex_before_a_plate(geometry, lowest, mach):
+    """A carbuncle would, or too much entropy on the axis. The pressure is Rayleigh's pitot's."""
+    plate = f"canopy={{lines=[[[0, {lowest}], [0, 0.002]]], geometry='{geometry}'}}"
+    settings = [plate, f"flow.mach={mach}", "gas.viscosity=0", "homogenized.porosity=0"]
+    case = load_case("strip-slot", [*settings, "flow.length=20 mm", "homogenized.spacing=80 um"])
     embedding = Embedding.of(case)
-    pressure = primitive(solved(case, embedding.problem(case), 60e-6))[-1]
+    _, velocity, _, pressure = primitive(solved(case, embedding.problem(case), 250e-6 / mach))
+    assert velocity[embedding.mesh.points[:, 0] < -1e-4].min() > 0
     ahead = embedding.dual.cut.ends[np.abs(embedding.dual.cut_places[:, 1]) < 3e-4, 0]
-    g, squared = case.gas.gamma, 36
+    g, squared = case.gas.gamma, mach**2
     behind = (2 * g * squared - g + 1) / (g + 1)
     pitot = behind * ((g + 1) * squared / (2 * behind)) ** (g / (g - 1))
-    assert pressure[ahead] == pytest.approx(260 * pitot, rel=0.03)
+    assert pressure[ahead] == pytest.approx(260 * pitot, rel=0.02)
 
 
 @pytest.mark.parametrize("wall", ["no-slip", "rarefied"])

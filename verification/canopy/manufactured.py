@@ -58,5 +58,5 @@ def errors(space: str, size: int, without: str = "") -> list[float]:
         case = load_case(
             "strip-slot", [*gas, f"gas.prandtl={flow.prandtl}", "homogenized.porosity=1"]
         )
-    found = primitive(solved(case, Problem(dual, exact, source, held), _TIME))
+    found = primitive(solved(case, Problem(dual, exact, source * ~held, held), _TIME))
     return [rms(error) for error in found - exact]
