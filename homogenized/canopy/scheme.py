@@ -20,6 +20,8 @@ from ..scheme import DAMPING_MARGIN, blended, limited_slope
 _TINY = 1e-200
 _SHOCKED, _STRONG, _VIOLENT = (0.01, 0.1), (0.5, 1.0), (1.0, 2.0)
 """Ranges of Σ (Δp / p)² over a vertex's edges: see `_caution`."""
+_DENSITY_WEIGHT = 0.1
+"""Of Σ (Δρ / ρ)², which an ordinary shear layer makes large too."""
 
 
 class Space(NamedTuple):
@@ -90,8 +92,8 @@ def vertex_slopes(
     jumps, way = steps[:unknowns], steps[unknowns:]
     weight = present[0] / (dot(way, way) + _TINY)
     weighted = [weight * step for step in way]
-    terms = [*(jump * step for jump in jumps for step in weighted), present[0] * jumps[-1] ** 2]
-    *moments, rough = total(terms)
+    squares = (present[0] * jumps[n] ** 2 for n in (0, -1))
+    *moments, of_density, of_pressure = total([*(j * s for j in jumps for s in weighted), *squares])
     entry = dict(zip(space.axis_pairs, inverse, strict=True))
     rows = [[entry[min(a, b), max(a, b)] for b in range(dimensions)] for a in range(dimensions)]
     gradients = [
@@ -100,7 +102,8 @@ def vertex_slopes(
         for row in rows
     ]
     strains = gradients[dimensions:-dimensions]
-    caution = _caution(rough / own[unknowns - 1] ** 2, strains, dimensions)
+    roughness = of_density / own[0] ** 2, of_pressure / own[unknowns - 1] ** 2
+    caution = _caution(roughness, strains, dimensions)
     if not space.axisymmetric:
         return *gradients, caution
     return _round_an_axis(gradients, caution, own[2], own[-1])
@@ -119,16 +122,18 @@ def _round_an_axis(gradients: list[Value], caution: Value, radial: Value, radius
     return *kept, where(off_axis, caution, maximum(caution, 1.0)), hoop_strain
 
 
-def _caution(roughness: Value, strains: Sequence[Value], dimensions: int) -> Value:
+def _caution(roughness: Values, strains: Sequence[Value], dimensions: int) -> Value:
     """From 0 to 1, Roe's flux turns into Einfeldt's. From 1 to 2, the slopes fade too.
 
     A shock needs the first against the carbuncle, but a shear layer would thicken by it. They are
     told apart as by Ducros et al. (1999), J. Comput. Phys. 152. A violent jump of any kind needs
-    both, or a cold and fast jet could reach a negative pressure.
+    both, or a cold jet could reach a negative pressure, and a hot wake a negative density.
     """
     squeeze = minimum(sum(strains[:: dimensions + 1]), 0.0) ** 2 / (dot(strains, strains) + _TINY)
-    blend = maximum(_ramp(squeeze * roughness, *_SHOCKED), _ramp(roughness, *_STRONG))
-    return blend + _ramp(roughness, *_VIOLENT)
+    of_density, of_pressure = roughness
+    violence = maximum(of_pressure, _DENSITY_WEIGHT * of_density)
+    blend = maximum(_ramp(squeeze * of_pressure, *_SHOCKED), _ramp(violence, *_STRONG))
+    return blend + _ramp(violence, *_VIOLENT)
 
 
 def turned(state: Values, normal: Values) -> tuple[Values, Values]:

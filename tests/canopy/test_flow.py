@@ -104,3 +104,11 @@ def test_a_disk_in_3d_has_the_drag_of_its_axisymmetric_twin():
     )
     for key in ("drag_coefficient", "through_flow"):
         assert solid.summary[key] == pytest.approx(round_.summary[key], rel=0.05)
+
+
+@pytest.mark.parametrize("mach", [5, 10])
+def test_the_start_leaves_gas_in_the_slivers_behind_the_cloth(mach):
+    settings = ["canopy.geometry=3d", "homogenized.spacing=0.4", f"flow.mach={mach}"]
+    case = load_case("canopy-mars", settings)
+    state = primitive(solved(case, Embedding.of(case).problem(case), 0.01 / mach))
+    assert state[[0, -1]].min() > 0
