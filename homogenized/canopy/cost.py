@@ -16,8 +16,8 @@ from .scheme import Cell, inverse_step
 
 SET_UP_BYTES = {2: 1500, 3: 4000}
 """For each vertex, at the first rank's peak."""
-_SECONDS_PER_VERTEX = {2: 160e-9, 3: 450e-9}
-_SECONDS_PER_CUT_EDGE = 1.2e-6
+_SECONDS_PER_VERTEX = {2: 150e-9, 3: 600e-9}
+_SECONDS_PER_CUT_EDGE = 0.6e-6
 _SHORTER_STEPS = 1.5
 """Jets and thin gas behind the cloth shorten the stream's own step about so many times."""
 _ENDLESS_SECONDS, _ENDLESS_STEPS = 86400, 1e7

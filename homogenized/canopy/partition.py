@@ -19,7 +19,7 @@ from .cloth_flux import Blend
 from .coefficients import Coefficients, coefficients
 from .scheme import Space
 
-_VERTICES_TO_A_CUT_EDGE = 8
+_VERTICES_TO_A_CUT_EDGE = {2: 4, 3: 1}
 """About as costly, with the pore-resistance closure."""
 _NEIGHBOURHOOD = 128
 """Vertices that are stored together. Within them, those with equally many edges are adjacent."""
@@ -95,7 +95,8 @@ def _owners(dual: Dual, count: int) -> Indices:
     starts = np.searchsorted(links[:, 0], np.arange(len(dual.points) + 1))
     cuts = np.bincount(dual.cut.ends.ravel(), minlength=len(dual.points))
     graph = pymetis.CSRAdjacency(starts, np.ascontiguousarray(links[:, 1]))
-    found = pymetis.part_graph(count, graph, vweights=2 + _VERTICES_TO_A_CUT_EDGE * cuts)
+    weights = 2 + _VERTICES_TO_A_CUT_EDGE[dual.dimensions] * cuts
+    found = pymetis.part_graph(count, graph, vweights=weights)
     return np.asarray(found.vertex_part, dtype=np.intp)
 
 
