@@ -34,24 +34,28 @@ def solid(quick: bool) -> Outcome:
 
         x = np.linspace(0.4, 0.8, 50)
         lift = 2 * (embedding.spacing or 0.0)  # clear of the triangles that the cloth cuts
-        on_surface = pressure(x, x * math.tan(_HALF_ANGLE) + lift).mean()
+        y = x * math.tan(_HALF_ANGLE) + lift
+        on_surface = np.mean(pressure(x, y) / [*map(shock.pressure, np.arctan2(y, x))])
         angles = np.linspace(_HALF_ANGLE + 0.07, shock.angle + 0.15, 120)
         ratios = pressure(x[:, None], x[:, None] * np.tan(angles)).mean(axis=0)
-        found = angles[ratios > (1 + shock.pressure_behind) / 2].max()
+        found = angles[ratios > (1 + shock.pressure(shock.angle)) / 2].max()
         volumes = embedding.dual.volumes[inside]
         leak = (state[0, inside] @ volumes) / (problem.primitive[0, inside] @ volumes) - 1
         errors = {
-            "Error in the pressure on": (on_surface / shock.surface_pressure - 1, _PRESSURE_BOUND),
+            "Error in the pressure on": (on_surface - 1, _PRESSURE_BOUND),
             "Error in the shock's angle on": (found / shock.angle - 1, _ANGLE_BOUND),
             "Change in the mass within": (leak, _ROUNDING),
         }
         for label, (error, bound) in errors.items():
             measurements.append(Measurement(f"{label} the {name}", abs(float(error)), bound))
-        steps = np.degrees([_HALF_ANGLE, shock.angle, shock.angle, angles[-1]])
-        levels = shock.surface_pressure, shock.pressure_behind, 1, 1
+        rays = np.linspace(_HALF_ANGLE, shock.angle, 12)
+        steps, levels = (
+            np.degrees([*rays, rays[-1], angles[-1]]),
+            [*map(shock.pressure, rays), 1, 1],
+        )
         curves += [
             Curve.of(name, np.degrees(angles[::4]), ratios[::4]),
-            Curve.of(f"{name}, exact at its surface and shock", steps, levels, exact=True),
+            Curve.of(f"{name}, exact", steps, levels, exact=True),
         ]
     return Outcome(
         "Porosity 0",

@@ -4,7 +4,7 @@ The cone's flow is that of Taylor and Maccoll (1933), Proc. R. Soc. A 139.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from scipy.integrate import solve_ivp
@@ -15,8 +15,8 @@ class Shock(NamedTuple):
     """Pressures are over the stream's."""
 
     angle: float
-    pressure_behind: float
-    surface_pressure: float
+    pressure: Callable[[float], float]
+    """On a ray from the tip, between the surface and the shock."""
 
 
 def on_wedge(mach: float, half_angle: float, gamma: float) -> Shock:
@@ -25,7 +25,7 @@ def on_wedge(mach: float, half_angle: float, gamma: float) -> Shock:
     steepest = minimize_scalar(lambda angle: -_behind(mach, angle, gamma)[0], bounds=span).x
     angle = brentq(lambda angle: _behind(mach, angle, gamma)[0] - half_angle, span[0], steepest)
     pressure = _behind(mach, angle, gamma)[1]
-    return Shock(angle, pressure, pressure)
+    return Shock(angle, lambda _: pressure)
 
 
 def on_cone(mach: float, half_angle: float, gamma: float) -> Shock:
@@ -35,17 +35,23 @@ def on_cone(mach: float, half_angle: float, gamma: float) -> Shock:
         pull = radial * polar**2 - sound * (2 * radial + polar / math.tan(angle))
         return [polar, pull / (sound - polar**2)]
 
-    def at_surface(angle: float) -> Sequence[float]:
+    def on_ray(angle: float, ray: float) -> Sequence[float]:
         """Velocities are over that of gas expanded into a vacuum."""
         turn, _, speed = _behind(mach, angle, gamma)
         start = speed * math.cos(angle - turn), -speed * math.sin(angle - turn)
-        return list(solve_ivp(slopes, (angle, half_angle), start, rtol=1e-10, atol=1e-12).y[:, -1])
+        return list(solve_ivp(slopes, (angle, ray), start, rtol=1e-10, atol=1e-12).y[:, -1])
 
     weakest = max(math.asin(1 / mach), half_angle) + 1e-2
-    angle = brentq(lambda a: at_surface(a)[1], weakest, on_wedge(mach, half_angle, gamma).angle)
+    angle = brentq(
+        lambda a: on_ray(a, half_angle)[1], weakest, on_wedge(mach, half_angle, gamma).angle
+    )
     _, pressure, speed = _behind(mach, angle, gamma)
-    warming = (1 - at_surface(angle)[0] ** 2) / (1 - speed**2)
-    return Shock(angle, pressure, pressure * warming ** (gamma / (gamma - 1)))
+
+    def compressed(ray: float) -> float:
+        warming = (1 - math.hypot(*on_ray(angle, ray)) ** 2) / (1 - speed**2)
+        return float(pressure * warming ** (gamma / (gamma - 1)))
+
+    return Shock(angle, compressed)
 
 
 def _behind(mach: float, angle: float, gamma: float) -> tuple[float, float, float]:
