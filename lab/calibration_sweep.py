@@ -19,6 +19,8 @@ _STEADY = {
 # The Reynolds number that the flow tends to, and that on the speed of sound
 _START_UP = {"fitted": ((8, 1200), (50, 1200), (200, 1200)), "held out": ((25, 1600),)}
 _INERTIAL_TIMES, _SOUND_CROSSINGS = 5, 8
+_SLOWER = 3
+"""A weave or a scan passes up to so many times what theory says, yet one run must creep."""
 
 
 def sweep(case: Case, factors: tuple[int, ...]) -> tuple[list[Job], list[bool]]:
@@ -27,7 +29,10 @@ def sweep(case: Case, factors: tuple[int, ...]) -> tuple[list[Job], list[bool]]:
     jobs: list[Job] = []
     held_out: list[bool] = []
     for role in ("fitted", "held out"):
-        jobs += [Job("steady", at_reynolds(case, law, *point), factors) for point in _STEADY[role]]
+        points = list(_STEADY[role])
+        if role == "fitted" and case.fabric.pore.shape not in ("rectangle", "circle"):
+            points[0] = points[0][0] / _SLOWER, points[0][1]
+        jobs += [Job("steady", at_reynolds(case, law, *point), factors) for point in points]
         jobs += [Job("start-up", _start_up(case, law, *run), factors) for run in _START_UP[role]]
         held_out += [role == "held out"] * (len(jobs) - len(held_out))
     return jobs, held_out

@@ -18,8 +18,6 @@ SET_UP_BYTES = {2: 1500, 3: 4000}
 """For each vertex, at the first rank's peak."""
 _SECONDS_PER_VERTEX = {2: 150e-9, 3: 600e-9}
 _SECONDS_PER_CUT_EDGE = 0.6e-6
-_SHORTER_STEPS = 1.5
-"""Jets and thin gas behind the cloth shorten the stream's own step about so many times."""
 _ENDLESS_SECONDS, _ENDLESS_STEPS = 86400, 1e7
 _FEWEST_PASSES, _MOST_PASSES = 2, 2000
 _LARGEST_CANOPY = 200.0
@@ -40,7 +38,7 @@ def cost(case: Case, dual: Dual, closure: WallClosure) -> Cost:
     across = [0.0] * (dual.dimensions - 1)
     states = ((s.density, s.velocity, *across, s.pressure) for s in case.initial_states())
     rate = max(float(np.max(inverse_step(state, cell, gas))) for state in states)
-    return cost_of_steps(dual, _SHORTER_STEPS * case.flow.end_time * rate / case.homogenized.cfl)
+    return cost_of_steps(dual, case.flow.end_time * rate / case.homogenized.cfl)
 
 
 def cost_of_steps(dual: Dual, steps: float) -> Cost:

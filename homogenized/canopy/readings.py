@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree
+from threadpoolctl import threadpool_limits
 
 from ...kernels import Array
 from ...storage.result import Arrays
@@ -69,7 +70,8 @@ def centre_plane(embedding: Embedding, primitive: Array, gamma: float) -> Arrays
     pixels = np.stack([x, np.abs(y) if cloth.axisymmetric else y], axis=-1)
 
     points, values = section(embedding, primitive)
-    found = LinearNDInterpolator(points, values.T)(pixels)
+    with threadpool_limits(1, "blas"):  # Its threads would wait on the other ranks at each triangle
+        found = LinearNDInterpolator(points, values.T)(pixels)
     missed = np.isnan(found[..., 0])
     found[missed] = values.T[KDTree(points).query(pixels[missed])[1]]
     density, *velocity, pressure = found = np.moveaxis(found, -1, 0)

@@ -10,6 +10,8 @@ from ...processes.ranks import Ranks
 
 _SECONDS_PER_STEADY_CELL = {False: 45e-6, True: 75e-6}
 """On one core, by whether the solid cuts cells: the set-up, all iterations and coarser grids."""
+_SECONDS_PER_RUN = 1.5
+"""Of Python round the kernels, on any grid."""
 
 
 def memory(case: Case, ranks: Ranks) -> int:
@@ -28,5 +30,5 @@ def seconds(case: Case, kind: str) -> float:
     """On one core, to about a factor of two. A jet that never settles takes far longer."""
     domain = Domain(case)
     if kind == "start-up":
-        return marching_cost(domain)[1]
-    return math.prod(domain.shape) * _SECONDS_PER_STEADY_CELL[domain.is_cut]
+        return _SECONDS_PER_RUN + marching_cost(domain)[1]
+    return _SECONDS_PER_RUN + math.prod(domain.shape) * _SECONDS_PER_STEADY_CELL[domain.is_cut]

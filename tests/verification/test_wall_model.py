@@ -69,3 +69,11 @@ def test_the_shipped_runs_give_the_shipped_fit_which_predicts_the_rest(pore):
     law = PoreLaw(case.gas, case.fabric, shipped.law)
     for run in runs:
         assert abs(law_fit.errors(law, run)).max() < (0.05 if run.kind == "steady" else 0.1)
+
+
+def test_the_weaves_fit_reaches_creeping_flow():
+    law = PoreLaw.of(load_case("weave-120"))
+    runs = read_runs(files("ripstop.cases") / "calibrations" / "weave-120.runs.json").values()
+    slowest = min((run for run in runs if run.kind == "steady"), key=lambda run: run.mass_flux)
+    assert law.reynolds(slowest.mass_flux[0], slowest.temperature) < 3
+    assert abs(law_fit.errors(law, slowest)).max() < 0.05
