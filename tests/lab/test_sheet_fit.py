@@ -136,3 +136,12 @@ def test_the_warnings_are_for_the_pores_that_the_sheet_shows(tmp_path):
     assert any("too low" in warning for warning in in_air.warnings)
     thin = lab.permeability(load_case("drop-slot-100", [*MARS, named]), source="law")
     assert any("Knudsen's minimum" in warning for warning in thin.warnings)
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(3, 4)], ids=["curve", "one pressure"])
+def test_the_band_from_the_weaves_computed_sheet_holds_the_weave(tmp_path, rows):
+    folder = Path(__file__).parents[2] / "docs" / "tutorials"
+    drops, values = np.loadtxt(folder / "sheet.csv", delimiter=",", skiprows=2)[rows].T
+    named = fitted(tmp_path, folder / "cloth.toml", drops, values)
+    for ours, true in zip(at_mars(folder / "cloth.toml", named), at_mars("weave-120"), strict=True):
+        assert ours.velocity_low < true.velocity < ours.velocity_high

@@ -31,8 +31,7 @@ def draw_outcome(axes: Axes, outcome: Outcome) -> None:
         line.set_label(curve.label)
     if panel.logarithmic:
         axes.loglog()
-        ticks = sorted({x for curve in panel.curves for x in curve.x})
-        ticks = ticks[:: -(-len(ticks) // _MOST_TICKS)]
+        ticks = _apart(sorted({x for curve in panel.curves for x in curve.x}))
         axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
         axes.xaxis.set_minor_locator(NullLocator())
         # The default labels are mathtext, which the style turns off
@@ -40,3 +39,12 @@ def draw_outcome(axes: Axes, outcome: Outcome) -> None:
         axes.yaxis.set_minor_formatter(NullFormatter())
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=plain_title(outcome.title, 48))
     axes.legend(fontsize="small")
+
+
+def _apart(values: list[float]) -> list[float]:
+    """Those whose labels have room on a logarithmic axis."""
+    kept, ratio = values[:1], (values[-1] / values[0]) ** (1 / _MOST_TICKS)
+    for value in values[1:]:
+        if value >= ratio * kept[-1]:
+            kept.append(value)
+    return kept
