@@ -143,5 +143,6 @@ def test_the_band_from_the_weaves_computed_sheet_holds_the_weave(tmp_path, rows)
     folder = Path(__file__).parents[2] / "docs" / "tutorials"
     drops, values = np.loadtxt(folder / "sheet.csv", delimiter=",", skiprows=2)[rows].T
     named = fitted(tmp_path, folder / "cloth.toml", drops, values)
-    for ours, true in zip(at_mars(folder / "cloth.toml", named), at_mars("weave-120"), strict=True):
+    known = at_mars("weave-120", "flow.pressure_drop=100")
+    for ours, true in zip(at_mars(folder / "cloth.toml", named), known, strict=True):
         assert ours.velocity_low < true.velocity < ours.velocity_high
