@@ -16,6 +16,8 @@ from ..arrays import Array
 Indices = NDArray[np.signedinteger[Any]]
 
 _SHADOW_ROWS = 2000
+_FLAT, _LEAST_TILT = 0.9, 1e-3
+"""Of the mean of a sheet's normals: its length, and its part along x."""
 
 
 def facet_areas(corners: Array) -> Array:
@@ -92,30 +94,48 @@ class Cloth:
 
     @cached_property
     def normals(self) -> Array:
-        """Of each facet. Each connected piece faces away from a point upstream of the centre."""
+        """Of each facet. A flat sheet faces downstream, unless it lies along the stream.
+
+        Any other faces away from a point upstream of the centre: a band or a ball faces outwards.
+        """
+        areas, (front, back) = facet_areas(self.corners), self._sides
+        sizes = np.linalg.norm(areas, axis=1)
+
+        def of_sides(values: Array) -> Array:
+            return np.asarray(np.bincount(np.r_[front, back], np.r_[values, -values]), dtype=float)
+
+        source = self.bounds.mean(axis=0) * [1, not self.axisymmetric, 1][: self.dimensions]
+        source[0] = self.bounds[0, 0] - self.size
+        score = of_sides((areas * (self.corners.mean(axis=1) - source)).sum(axis=1))
+        if not self.axisymmetric:
+            whole = np.bincount(np.r_[front, back], np.r_[sizes, sizes])
+            mean = np.array([of_sides(along) / whole for along in areas.T])
+            is_plate = (np.linalg.norm(mean, axis=0) > _FLAT) & (np.abs(mean[0]) > _LEAST_TILT)
+            score = np.where(is_plate, mean[0], score)
+        keeps = (score[front] > score[back]) | (score[front] == score[back]) & (front <= back)
+        return np.asarray(areas * (np.where(keeps, 1, -1) / sizes)[:, None])
+
+    @property
+    def _sides(self) -> Indices:
+        """Numbers the sides of the sheets, for each [face, facet].
+
+        Each facet has two faces, and those that continue each other form a side. A sheet ends
+        where three or more facets meet.
+        """
         from scipy import sparse
         from scipy.sparse.csgraph import connected_components
 
         ridges, numbers = self._ridges
-        count, order = len(self.facets), np.argsort(numbers.ravel(), kind="stable")
-        joined = np.flatnonzero(np.diff(numbers.ravel()[order]) == 0)
         is_second_end = np.indices(numbers.shape)[1]
         turn = (ridges[..., 0] < ridges[..., -1] if self.dimensions == 3 else is_second_end).ravel()
-        first, second = order[joined], order[joined + 1]
-        # Each facet has two faces. Those that continue each other form a side of the cloth.
+        count, order = len(self.facets), np.argsort(numbers.ravel(), kind="stable")
+        is_joint = np.bincount(numbers.ravel())[numbers.ravel()[order]] == 2
+        first, second = order[is_joint].reshape(-1, 2).T
         ends = first // self.dimensions, second // self.dimensions
         across = ends[1] + count * (turn[first] == turn[second])
         faces = np.r_[ends[0], ends[0] + count], np.r_[across, (across + count) % (2 * count)]
         links = sparse.coo_array((np.ones(len(faces[0])), faces), shape=(2 * count,) * 2)
-        side = connected_components(links, directed=False)[1]
-        source = self.bounds.mean(axis=0) * [1, not self.axisymmetric, 1][: self.dimensions]
-        source[0] = self.bounds[0, 0] - self.size
-        areas = facet_areas(self.corners)
-        facing = (areas * (self.corners.mean(axis=1) - source)).sum(axis=1)
-        score = np.bincount(side, np.r_[facing, -facing])
-        front, back = side[:count], side[count:]
-        keeps = (score[front] > score[back]) | (score[front] == score[back]) & (front <= back)
-        return np.asarray(areas * (np.where(keeps, 1, -1) / np.linalg.norm(areas, axis=1))[:, None])
+        return np.asarray(connected_components(links, directed=False)[1].reshape(2, count))
 
     def projected_area(self, bounds: Array | None = None) -> float:
         """Of the shadow along x; of its part within `bounds`, if they are given."""

@@ -38,7 +38,7 @@ _MAY_CHANGE = (
     *("title", "flow.end_time", "dns.", "homogenized.cfl", "homogenized.points"),
     *("homogenized.mesh", "canopy.file", "fabric.pore.file"),  # their contents are compared
 )
-_DRIFT = 0.03
+_DRIFT, _MOST_BACKFLOW = 0.03, 0.1
 
 _log = logging.getLogger("ripstop")
 
@@ -111,9 +111,11 @@ class Record:
         if carried := area * stream.density * stream.velocity:
             history["drag_coefficient"] = history["force"] / (0.5 * carried * stream.velocity)
             history["through_flow"] = history["mass_flow"] / carried
+        patches = readings.along_cloth(embedding.dual, fluxes)
         found = [*self._of_closure(closure, primitive, state.memory)]
         if of_run["finished"] and case.flow.kind == "stream":
             found += _of_drift(history)
+            found += _of_backflow(patches) if area else ()
         for warning in found:
             _log.warning("%s", warning)
         result = Result(
@@ -129,7 +131,6 @@ class Record:
         if self._folder:
             write_result(result, self._folder)
             self._drop_replaced_run()
-            patches = readings.along_cloth(embedding.dual, fluxes)
             write_extras(self._folder, embedding, result, primitive, patches)
         return result
 
@@ -181,4 +182,15 @@ def _of_drift(history: Arrays) -> Iterator[str]:
         yield (
             f"The drag has not settled: its mean moved by {last.mean() / third.mean() - 1:+.1%} "
             "between the last two quarters of the run. Raise flow.end_time, and go on with --resume"
+        )
+
+
+def _of_backflow(patches: Arrays) -> Iterator[str]:
+    flows = patches["mass_flux"] * patches["area"]
+    forwards, back = flows[flows > 0].sum(), -flows[flows < 0].sum()
+    if back > _MOST_BACKFLOW * (forwards + back):
+        yield (
+            f"Gas passes through the cloth both ways, as it does into and out of a closed canopy. "
+            f"{back / (forwards + back):.0%} of it goes against the cloth's normal, and counts as "
+            "negative in through_flow and mass_flux; cloth.csv shows where"
         )

@@ -152,3 +152,23 @@ def test_a_gap_needs_edges_across_it():
         warnings(1.0)
     with pytest.raises(InputError, match="vertices, which need"):
         warnings(1e-5)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [[[-1, 2.8], [1, 3.2]], [[-1, -3.2], [1, -2.8]]],
+        [[[0, -2], [0, 0], [-2, 0.5]], [[0, 0], [0, 2]]],
+        [[[-1, -1], [0, 0], [1, 1]], [[-1, 1], [0, 0], [1, -1]]],
+    ],
+    ids=["louvres", "junction", "cross"],
+)
+def test_every_plate_faces_downstream_so_that_their_flows_add(lines):
+    cloth = cloth_of(case_with(f"canopy.lines={lines}").canopy)
+    assert cloth.normals[:, 0].min() > 0
+
+
+@pytest.mark.parametrize("geometry", ["planar", "axisymmetric", "3d"])
+def test_a_band_faces_outwards(geometry):
+    cloth = cloth_of(load_case("canopy-mars", [f"canopy.geometry={geometry}"]).canopy)
+    assert (cloth.normals * cloth.corners.mean(axis=1))[:, 1:].sum(axis=1).min() > 0

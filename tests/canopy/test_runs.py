@@ -117,3 +117,12 @@ def test_check_draws_the_mesh_and_counts_its_vertices(ripstop_command, tmp_path)
 def test_the_options_of_a_mesh_are_refused_in_1d():
     with pytest.raises(InputError, match="no effect"):
         homogenized.run(load_case("shock-slot-336"), resume=True)
+
+
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_flows_that_cancel_get_a_warning(is_closed):
+    corners = [[0, -0.002], [0, 0.002], [0.003, 0], [0, -0.002]][: 4 if is_closed else 2]
+    case = case_in("planar", f"canopy.lines={[corners]}", "flow.end_time=40 us", "flow.length=0")
+    assert (
+        any("both ways" in each for each in homogenized.run(case, threads=1).warnings) == is_closed
+    )
