@@ -15,7 +15,9 @@ from .simplices import Simplices
 
 EDGES_TO_A_GAP = 2.5
 _FEWEST_EDGES_ACROSS, _LEAST_SHARE, _MOST_REPEATED = 8, 0.95, 0.03
-_ROOM_AHEAD = 1.0
+_LEAST_MIRRORED = 0.1
+"""With less of the cloth in the mesh, a unit is more likely wrong."""
+_ROOM_AHEAD = 0.95
 """In sizes of the canopy. With less, its bow shock stands in the far field."""
 
 
@@ -66,22 +68,27 @@ def _of_place(
     if (sticks_out and not has_mirror) or _cuts_far_field(mesh, crossed, dual):
         raise InputError(f"The canopy lies {'partly ' if share else ''}outside the mesh. {spans}")
     if has_mirror:
+        doubt = f". {spans}" if share < _LEAST_MIRRORED else ""
         yield (
             "The cloth reaches a side of the mesh, which is taken as a mirror plane and not as far "
-            f"field. The results are for the {share:.0%} of the cloth that lies within"
+            f"field. The results are for the {share:.0%} of the cloth that lies within{doubt}"
         )
     elif share < 0.5:
         raise InputError(f"The mesh's edges meet only {share:.0%} of the cloth; {remedy}. {spans}")
     elif share < _LEAST_SHARE:
         yield f"The mesh's edges meet only {share:.0%} of the cloth; {remedy}"
-    if not has_mirror:
-        room = np.array([cloth.bounds[0] - low, high - cloth.bounds[1]])
-        room[0, 1] = np.inf if cloth.axisymmetric else room[0, 1]
-        if room.min() < _ROOM_AHEAD * cloth.size * (1 - 1e-6):
-            yield (
-                f"The far field is only {room.min() / cloth.size:.2g} times the canopy's size from "
-                "it, and will change its drag"
-            )
+    if (room := _room(cloth, mesh, dual)) < _ROOM_AHEAD:
+        yield (
+            f"The far field is only {room:.2g} times the canopy's size from it, and will change "
+            "its drag"
+        )
+
+
+def _room(cloth: Cloth, mesh: Simplices, dual: Dual) -> float:
+    """From the cloth to the far field, in sizes of the part of the canopy that is in the mesh."""
+    within = Cloth(cloth.points.clip(*mesh.bounds), cloth.facets, cloth.axisymmetric)
+    far = mesh.points[dual.boundary.vertices[~dual.boundary.is_mirror]]
+    return float(KDTree(far).query(dual.cut_places)[0].min(initial=np.inf) / within.size)
 
 
 def _cuts_far_field(mesh: Simplices, crossed: Crossings, dual: Dual) -> bool:
