@@ -2,8 +2,10 @@
 
 import io
 import logging
+import re
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from .simplices import SIDES, Simplices, batches, corner_pairs, distinct, signed
 
 _KINDS = {2: "triangle", 3: "tetra"}
 _NAMES = {2: "triangles", 3: "tetrahedra"}
+_GMSH_GROUPS = re.compile(rb"\$(PhysicalNames|(?:Partitioned)?Entities)\s.*?\$End\1\s*", re.DOTALL)
 _SAME_PLACE = 1e-9
 """Of the mesh's size."""
 _FLATTEST = 1e-8
@@ -69,7 +72,7 @@ def _read(path: Path) -> Any:
     path.open("rb").close()
     try:
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            return meshio.read(path)
+            return _without_groups(path) or meshio.read(path)
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:  # Its readers raise what they like, or exit
@@ -80,14 +83,27 @@ def _read(path: Path) -> Any:
         ) from None
 
 
+def _without_groups(path: Path) -> Any:
+    """Of a Gmsh file, else None. meshio fails on parts, and on elements that are in no group."""
+    import meshio
+
+    if path.suffix.lower() != ".msh" or b"$MeshFormat" not in (content := path.read_bytes()):
+        return None
+    with TemporaryDirectory() as folder:
+        (copy := Path(folder, "mesh.msh")).write_bytes(_GMSH_GROUPS.sub(b"", content))
+        return meshio.read(copy, "gmsh")
+
+
 def _elements(blocks: list[Any], dimensions: int) -> Indices:
     blocks = [block for block in blocks if len(block)]
     highest = max((block.dim for block in blocks), default=0)
     if highest != dimensions:
         found = {2: "is a mesh of a plane or a surface", 3: "is a mesh in 3D"}
+        hint = ". If it has physical groups, Gmsh saves only those: add one for the gas"
         raise InputError(
-            f"{found.get(highest, 'holds no elements')}, but this canopy needs "
+            f"{found.get(highest, 'holds no elements, or only lines')}, but this canopy needs "
             f"{_NAMES[dimensions]}; canopy.geometry sets the dimension"
+            f"{hint if highest < dimensions else ''}"
         )
     blocks = [block for block in blocks if block.dim == dimensions]
     if others := sorted({b.type for b in blocks if not b.type.startswith(_KINDS[dimensions])}):

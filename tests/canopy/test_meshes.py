@@ -183,3 +183,45 @@ def test_a_half_model_is_warned_of_a_near_far_field_and_of_its_unit():
     assert "far field is only 0.5 times" in warnings(0.5)
     assert "check their units" not in warnings(4)
     assert "check their units" in warnings(4, 1e-3)
+
+
+SAVED_WITH_ALL_ELEMENTS = """$MeshFormat
+4.1 0 8
+$EndMeshFormat
+$PhysicalNames
+1
+1 1 "inlet"
+$EndPhysicalNames
+$Entities
+0 1 1 0
+1 0 0 0 0 1 0 1 1 0
+1 0 0 0 2 1 0 0 1 1
+$EndEntities
+$Nodes
+1 4 1 4
+2 1 0 4
+1
+2
+3
+4
+0 0 0
+2 0 0
+2 1 0
+0 1 0
+$EndNodes
+$Elements
+2 3 1 3
+1 1 1 1
+1 4 1
+2 1 2 2
+2 1 2 3
+3 1 3 4
+$EndElements
+"""
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_gmsh_may_save_elements_that_are_in_no_group(newline, tmp_path):
+    (tmp_path / "a.msh").write_text(SAVED_WITH_ALL_ELEMENTS, newline=newline)
+    mesh = read_mesh(str(tmp_path / "a.msh"), 1.0, 2)
+    assert signed_volumes(mesh.points, mesh.elements) == pytest.approx([1, 1])
