@@ -35,9 +35,14 @@ def gaps(cloth: Cloth, spacing: float, widest: float) -> Gaps:
     opposed = (outward[rim.parents[pairs[1]]] * ahead).sum(axis=1) < -0.5
     is_open = starts[:, 1] > 0 if cloth.axisymmetric else np.ones(len(starts), dtype=bool)
     is_open[pairs[0][opposed & (distance < _SEAM * spacing)]] = False
+    # Nor is one that lies on more cloth, as at a lapped seam
+    patches, seam = pieces(cloth.corners, spacing), _SEAM * spacing
+    beyond = starts + 2 * seam * outward[parents]
+    start, patch = _pairs(beyond, patches.centres, patches.radius + seam)
+    is_open[start[_lie_on(beyond[start], cloth.corners[patches.parents[patch]], seam)]] = False
     starts, outward = starts[is_open], outward[parents[is_open]]
 
-    targets = np.concatenate([rim.centres, pieces(cloth.corners, spacing).centres])
+    targets = np.concatenate([rim.centres, patches.centres])
     if cloth.axisymmetric:
         targets = np.concatenate([targets, targets * [1, -1]])
     widths = np.full(len(starts), np.inf)
@@ -48,6 +53,14 @@ def gaps(cloth: Cloth, spacing: float, widest: float) -> Gaps:
         across = (ways * outward[batch[start]]).sum(axis=1) > _AHEAD * distance + _SEAM * spacing
         np.minimum.at(widths, batch[start[across]], distance[across])
     return Gaps(starts[widths < np.inf], widths[widths < np.inf])
+
+
+def _lie_on(points: Array, corners: Array, within: float) -> np.typing.NDArray[np.bool_]:
+    """Whether each point is over its facet, and that near to it."""
+    sides, offsets = (corners[:, 1:] - corners[:, :1]).mT, (points - corners[:, 0])[..., None]
+    shares = np.linalg.pinv(sides) @ offsets
+    is_over = (shares.min(axis=(1, 2)) >= -1e-9) & (shares.sum(axis=(1, 2)) <= 1 + 1e-9)
+    return np.asarray(is_over & (np.linalg.norm(offsets - sides @ shares, axis=(1, 2)) < within))
 
 
 def _pairs(first: Array, second: Array, within: float) -> np.typing.NDArray[np.intp]:

@@ -225,3 +225,13 @@ def test_gmsh_may_save_elements_that_are_in_no_group(newline, tmp_path):
     (tmp_path / "a.msh").write_text(SAVED_WITH_ALL_ELEMENTS, newline=newline)
     mesh = read_mesh(str(tmp_path / "a.msh"), 1.0, 2)
     assert signed_volumes(mesh.points, mesh.elements) == pytest.approx([1, 1])
+
+
+@pytest.mark.parametrize("geometry", ["axisymmetric", "3d"])
+def test_a_lapped_seam_is_no_gap(geometry):
+    lapped = "canopy.lines=[[[0, 0], [0, 0.00105]], [[0, 0.001], [0, 0.002]]]"
+    settings = [lapped, f"canopy.geometry={geometry}", "homogenized.spacing=0.2 mm"]
+    embedding = Embedding.of(case_with(*settings))
+    assert not any("gap" in each for each in embedding.warnings)
+    area = embedding.dual.cut.areas[:, 0].sum()
+    assert area == pytest.approx(math.pi * 0.002**2, rel=0.03)
