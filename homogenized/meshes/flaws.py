@@ -15,6 +15,8 @@ from .simplices import Simplices
 
 EDGES_TO_A_GAP = 2.5
 _FEWEST_EDGES_ACROSS, _LEAST_SHARE, _MOST_REPEATED = 8, 0.95, 0.03
+_DOUBLED = 0.5
+"""With a larger share of the cut edges through two layers, the cloth counts as doubled."""
 _LEAST_MIRRORED = 0.1
 """With less of the cloth in the mesh, a unit is more likely wrong."""
 _ROOM_AHEAD = 0.95
@@ -25,6 +27,12 @@ def flaws(
     cloth: Cloth, mesh: Simplices, crossed: Crossings, dual: Dual, remedy: str
 ) -> Iterator[str]:
     """Yields warnings, and raises what leaves no answer. `remedy` says how to refine."""
+    if len(crossed.repeated) > _DOUBLED * len(crossed.edges):
+        raise InputError(
+            "Most of the canopy has two layers within one edge of the mesh. Cloth has no "
+            "thickness here: if it was drawn as a thin solid, keep one of its faces. If there are "
+            f"two layers of cloth, {remedy}"
+        )
     yield from _of_place(cloth, mesh, crossed, dual, remedy)
     lengths = mesh.edge_lengths[crossed.edges]
     typical = float(np.median(lengths))

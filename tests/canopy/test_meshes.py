@@ -235,3 +235,11 @@ def test_a_lapped_seam_is_no_gap(geometry):
     assert not any("gap" in each for each in embedding.warnings)
     area = embedding.dual.cut.areas[:, 0].sum()
     assert area == pytest.approx(math.pi * 0.002**2, rel=0.03)
+
+
+def test_a_thin_solid_is_named_as_one(tmp_path):
+    """A finer mesh would make it two layers of cloth, which pass half as much."""
+    trimesh.creation.box([0.02, 4, 4]).export(tmp_path / "a.stl")
+    canopy = f"canopy={{file='{tmp_path / 'a.stl'}', unit='mm'}}"
+    with pytest.raises(InputError, match="thin solid, keep one of its faces"):
+        Embedding.of(case_with(canopy, "homogenized.spacing=0.4 mm"))
