@@ -78,7 +78,9 @@ def drag_figure(result: Result) -> Figure:
     figure, history = _figure(result.case.title, 5.0), result.history
     panels = {"drag_coefficient": "Drag coefficient", "through_flow": "Through-flow"}
     if "drag_coefficient" not in history:
-        panels = {"force": "Force along x (N)", "mass_flow": "Flow through the cloth (kg/s)"}
+        canopy = result.case.canopy
+        per = " per m" if canopy and canopy.space == "planar" else ""
+        panels = {"force": f"Force along x (N{per})", "mass_flow": f"Through-flow (kg/s{per})"}
     unit = _Unit("s", 1.0) if history["time"][-1] > 0.02 else _Unit("µs", 1e-6)
     time = history["time"] / unit.size
     for axes, (key, label) in zip(figure.subplots(2, sharex=True), panels.items(), strict=True):
@@ -104,18 +106,20 @@ def cloth_figure(embedding: Embedding, patches: Arrays, title: str) -> Figure:
         for axes, (key, label) in zip(figure.subplots(2, sharex=True), panels.items(), strict=True):
             axes.plot(along / unit.size, patches[key], ".", color=COLOURS[0])
             axes.set(xlabel=f"Distance along the cloth, without gaps ({unit.name})", ylabel=label)
-            axes.set_ylim(
-                bottom=min(0.0, patches[key].min()), top=1.08 * abs(patches[key]).max() or 1
-            )
+            axes.axhline(0.0, color="0.55", linewidth=0.5)
             axes.grid(alpha=0.25)
             axes.label_outer()
         return figure
+    margin = 0.1 * max(np.ptp(patches[axis]) for axis in "xyz") or embedding.cloth.size
+    limits = {a: np.array([patches[a].min() - margin, patches[a].max() + margin]) for a in "xyz"}
     for row, (key, label) in zip(figure.subplots(2, 2), panels.items(), strict=True):
         for axes, (across, depth) in zip(row, [("x", "z"), ("z", "x")], strict=True):
             order = np.argsort(patches[depth])
             places = (patches[axis][order] / unit.size for axis in (across, "y"))
             size = 40_000 / len(order)
             dots = axes.scatter(*places, size, patches[key][order], lw=0, rasterized=True)
+            axes.locator_params(axis="x", nbins=5 if across == "z" else 2, steps=[1, 2, 5])
+            axes.set(xlim=limits[across] / unit.size, ylim=limits["y"] / unit.size)
             axes.set(xlabel=f"{across} ({unit.name})", ylabel=f"y ({unit.name})", aspect="equal")
         figure.colorbar(dots, ax=row, label=label)
     return figure
