@@ -47,9 +47,12 @@ class Embedding:
             spacing = settings.spacing or _usual_spacing(cloth)
             _require_room(cloth, spacing)
             mesh = graded_mesh(cloth, far_field(case.flow, cloth), spacing)
-            return cls.within(mesh, cloth, spacing)
-        mesh = read_mesh(settings.mesh, metres(settings.mesh_unit or "m"), cloth.dimensions)
-        return cls.within(_on_the_axis(mesh) if cloth.axisymmetric else mesh, cloth)
+            found = cls.within(mesh, cloth, spacing)
+        else:
+            mesh = read_mesh(settings.mesh, metres(settings.mesh_unit or "m"), cloth.dimensions)
+            found = cls.within(_on_the_axis(mesh) if cloth.axisymmetric else mesh, cloth)
+        _require_the_jump(case, mesh)
+        return found
 
     @classmethod
     def within(cls, mesh: Simplices, cloth: Cloth, spacing: float | None = None) -> Embedding:
@@ -111,6 +114,17 @@ def _require_room(cloth: Cloth, spacing: float) -> None:
         raise InputError(
             f"homogenized.spacing: {spacing:g} m is more than the canopy's {cloth.size:.4g} m. Is "
             "the unit right? A bare number is in m"
+        )
+
+
+def _require_the_jump(case: Case, mesh: Simplices) -> None:
+    """The far field keeps the gas that it starts with, so nothing would come in later."""
+    flow, (inlet, outlet) = case.flow, mesh.bounds[:, 0]
+    if flow.kind != "stream" and not inlet <= flow.jump_position < outlet:
+        what = "flow.shock_position: the shock" if flow.kind == "shock" else "flow.kind: the drop"
+        raise InputError(
+            f"{what} starts at x = {flow.jump_position:g} m, outside the mesh, which goes from "
+            f"{inlet:.4g} to {outlet:.4g} m"
         )
 
 

@@ -10,6 +10,7 @@ import trimesh
 from ripstop.cases import InputError, load_case
 from ripstop.cases.geometry.canopy_surface import cloth_of
 from ripstop.cases.geometry.cloth import Cloth
+from ripstop.homogenized.canopy.cost import doubts
 from ripstop.homogenized.canopy.embedding import Embedding
 from ripstop.homogenized.meshes.graded import graded_mesh
 from ripstop.homogenized.meshes.mesh_file import checked, read_mesh
@@ -243,3 +244,15 @@ def test_a_thin_solid_is_named_as_one(tmp_path):
     canopy = f"canopy={{file='{tmp_path / 'a.stl'}', unit='mm'}}"
     with pytest.raises(InputError, match="thin solid, keep one of its faces"):
         Embedding.of(case_with(canopy, "homogenized.spacing=0.4 mm"))
+
+
+def test_a_shock_must_start_in_the_mesh_and_before_the_canopy(tmp_path):
+    def case(start, x=0):
+        settings = [f"canopy.lines=[[[{x}, -0.001], [{x}, 0.001]]]", f"flow.shock_position={start}"]
+        return load_case("shock-slot-336", [*settings, *saved(tmp_path / "a.vtu", box(2, 48))])
+
+    with pytest.raises(InputError, match=r"starts at x = -0\.0045 m, outside the mesh"):
+        Embedding.of(case(-0.0045))
+    for x, is_passed in ((0, False), (-0.001, True)):
+        found = doubts(case(-0.0005, x), Embedding.of(case(-0.0005, x)).cloth)
+        assert any("already passed" in each for each in found) == is_passed
