@@ -10,6 +10,7 @@ import trimesh
 from ripstop.cases import InputError, load_case
 from ripstop.cases.geometry.canopy_surface import cloth_of
 from ripstop.cases.geometry.cloth import Cloth
+from ripstop.homogenized.canopy.cost import doubts
 from ripstop.homogenized.canopy.embedding import Embedding
 from ripstop.homogenized.meshes.graded import graded_mesh
 from ripstop.homogenized.meshes.mesh_file import checked, read_mesh
@@ -152,3 +153,106 @@ def test_a_gap_needs_edges_across_it():
         warnings(1.0)
     with pytest.raises(InputError, match="vertices, which need"):
         warnings(1e-5)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [[[-1, 2.8], [1, 3.2]], [[-1, -3.2], [1, -2.8]]],
+        [[[0, -2], [0, 0], [-2, 0.5]], [[0, 0], [0, 2]]],
+        [[[-1, -1], [0, 0], [1, 1]], [[-1, 1], [0, 0], [1, -1]]],
+    ],
+    ids=["louvres", "junction", "cross"],
+)
+def test_every_plate_faces_downstream_so_that_their_flows_add(lines):
+    cloth = cloth_of(case_with(f"canopy.lines={lines}").canopy)
+    assert cloth.normals[:, 0].min() > 0
+
+
+@pytest.mark.parametrize("geometry", ["planar", "axisymmetric", "3d"])
+def test_a_band_faces_outwards(geometry):
+    cloth = cloth_of(load_case("canopy-mars", [f"canopy.geometry={geometry}"]).canopy)
+    assert (cloth.normals * cloth.corners.mean(axis=1))[:, 1:].sum(axis=1).min() > 0
+
+
+def test_a_half_model_is_warned_of_a_near_far_field_and_of_its_unit():
+    def warnings(ahead, scale=1.0):
+        mesh = box_mesh(scale * np.array([[-ahead, 0], [4, 4]]), [48, 48], 0.0)
+        return " ".join(Embedding.within(mesh, plate(2, 0)[0]).warnings)
+
+    assert "far field is only" not in warnings(4)
+    assert "far field is only 0.5 times" in warnings(0.5)
+    assert "check their units" not in warnings(4)
+    assert "check their units" in warnings(4, 1e-3)
+
+
+SAVED_WITH_ALL_ELEMENTS = """$MeshFormat
+4.1 0 8
+$EndMeshFormat
+$PhysicalNames
+1
+1 1 "inlet"
+$EndPhysicalNames
+$Entities
+0 1 1 0
+1 0 0 0 0 1 0 1 1 0
+1 0 0 0 2 1 0 0 1 1
+$EndEntities
+$Nodes
+1 4 1 4
+2 1 0 4
+1
+2
+3
+4
+0 0 0
+2 0 0
+2 1 0
+0 1 0
+$EndNodes
+$Elements
+2 3 1 3
+1 1 1 1
+1 4 1
+2 1 2 2
+2 1 2 3
+3 1 3 4
+$EndElements
+"""
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_gmsh_may_save_elements_that_are_in_no_group(newline, tmp_path):
+    (tmp_path / "a.msh").write_text(SAVED_WITH_ALL_ELEMENTS, newline=newline)
+    mesh = read_mesh(str(tmp_path / "a.msh"), 1.0, 2)
+    assert signed_volumes(mesh.points, mesh.elements) == pytest.approx([1, 1])
+
+
+@pytest.mark.parametrize("geometry", ["axisymmetric", "3d"])
+def test_a_lapped_seam_is_no_gap(geometry):
+    lapped = "canopy.lines=[[[0, 0], [0, 0.00105]], [[0, 0.001], [0, 0.002]]]"
+    settings = [lapped, f"canopy.geometry={geometry}", "homogenized.spacing=0.2 mm"]
+    embedding = Embedding.of(case_with(*settings))
+    assert not any("gap" in each for each in embedding.warnings)
+    area = embedding.dual.cut.areas[:, 0].sum()
+    assert area == pytest.approx(math.pi * 0.002**2, rel=0.03)
+
+
+def test_a_thin_solid_is_named_as_one(tmp_path):
+    """A finer mesh would make it two layers of cloth, which pass half as much."""
+    trimesh.creation.box([0.02, 4, 4]).export(tmp_path / "a.stl")
+    canopy = f"canopy={{file='{tmp_path / 'a.stl'}', unit='mm'}}"
+    with pytest.raises(InputError, match="thin solid, keep one of its faces"):
+        Embedding.of(case_with(canopy, "homogenized.spacing=0.4 mm"))
+
+
+def test_a_shock_must_start_in_the_mesh_and_before_the_canopy(tmp_path):
+    def case(start, x=0):
+        settings = [f"canopy.lines=[[[{x}, -0.001], [{x}, 0.001]]]", f"flow.shock_position={start}"]
+        return load_case("shock-slot-336", [*settings, *saved(tmp_path / "a.vtu", box(2, 48))])
+
+    with pytest.raises(InputError, match=r"starts at x = -0\.0045 m, outside the mesh"):
+        Embedding.of(case(-0.0045))
+    for x, is_passed in ((0, False), (-0.001, True)):
+        found = doubts(case(-0.0005, x), Embedding.of(case(-0.0005, x)).cloth)
+        assert any("already passed" in each for each in found) == is_passed
