@@ -70,6 +70,8 @@ def doubts(case: Case, cloth: Cloth) -> Iterator[str]:
             f"flow.end_time: in {case.flow.end_time:g} s the stream passes the canopy's size "
             f"{passes:.2g} times, and it takes about 15 for the drag to settle. {ask} s"
         )
+    if case.flow.kind == "stream" and case.flow.length and case.homogenized.mesh:
+        yield "flow.length: has no effect, since homogenized.mesh sets the domain"
     if case.flow.kind == "shock" and case.flow.jump_position > cloth.bounds[0, 0]:
         yield (
             f"flow.shock_position: the shock starts at x = {case.flow.jump_position:g} m, so it "
