@@ -89,6 +89,10 @@ def _remark(point: "SteadyPoint") -> str:
 def show_jump(jump: "PorousJump | None", intrinsic_permeability: float | None) -> None:
     if intrinsic_permeability:
         say(f"Intrinsic permeability, in creeping flow: {intrinsic_permeability:.4g} m²")
+    else:
+        say(
+            "The intrinsic permeability needs a slow flow, and a wall that hardly slips or heats it"
+        )
     if jump is None:
         say("Darcy and Forchheimer coefficients need at least two drops")
         return

@@ -141,7 +141,7 @@ def calibrate(
             best_thickness_factor(continuum, calibration) if simulates else None,
             calibration.to_toml(),
             Family(sheet).match(sheet.velocity(law, sheet.drops)) if sheet else None,
-            permeability,
+            None if simulates and set_up.wall_heats_gas(case) else permeability,
             tuple(pore.model_dump(exclude={"law"}) for pore in calibration.band or ()),
             (*of_grid, *warnings),
         )

@@ -41,7 +41,8 @@ from .steady_points import (
 _NEAR = 2.5  # points within this factor of the standard drop may be interpolated to it
 _SIMILAR_SHARE = 0.04  # of the pressure: a drop that is still nearly incompressible
 _LOWEST_ACOUSTIC_REYNOLDS = 30.0  # below it the scheme's smoothing of pressure lets gas through
-_NEARLY_CREEPING = 0.1  # the most of the slowest point's drop that the law may take out as inertia
+_NEARLY_CREEPING = 0.1  # the most of the slowest point that the law may take out: inertia, or slip
+_LOG_RANGE = 20.0  # of a fabric's friction over theory's
 _FILES = (*(f"permeability.{suffix}" for suffix in ("json", "csv", *FORMATS)), *EXPORT_FILES)
 _HEADER = (
     *("pressure drop (Pa)", "velocity (m/s)", "mass flux (kg/m² s)", "Reynolds number"),
@@ -55,7 +56,7 @@ class Permeability:
     """`velocity_at_125_pa` is None unless a point is at that drop, or near it on both sides.
 
     `intrinsic_permeability` is μ u t / Δp in creeping flow with no slip, in m². The DNS gives it
-    only if one of its points is slow enough.
+    only if one of its points is slow enough, and the wall hardly slips or heats the gas.
     """
 
     points: tuple[SteadyPoint, ...]
@@ -176,13 +177,34 @@ def _at_standard_drop(
 
 
 def _creeping(case: Case, law: PoreLaw, slowest: SteadyPoint) -> float | None:
-    """The law takes out what inertia, compression and slip the slowest point has."""
+    """The law, with the friction that gives the slowest point, takes out its inertia and slip.
+
+    The rest of that law is theory, which is rough for a weave or a scan, so it may take out little.
+    """
+    from scipy.optimize import brentq
+
     pressure, temperature = set_up.upstream_conditions(case)
     drop, tiny = slowest.pressure_drop, 1e-6 * slowest.pressure_drop
-    flux, slow = law.steady_flux(pressure, temperature, pressure - np.array([drop, tiny]))
-    if flux / drop < (1 - _NEARLY_CREEPING) * slow / tiny:
+
+    def with_friction(log_factor: float) -> PoreLaw:
+        viscous = law.coefficients.viscous * math.exp(log_factor)
+        return PoreLaw(
+            law.gas, law.fabric, law.coefficients.model_copy(update={"viscous": viscous})
+        )
+
+    def conductance(of: PoreLaw, at: float) -> float:
+        return float(of.steady_flux(pressure, temperature, pressure - at)) / at
+
+    def excess(log_factor: float) -> float:
+        return conductance(with_friction(log_factor), drop) * drop / slowest.mass_flux - 1
+
+    if set_up.wall_heats_gas(case) or not excess(-_LOG_RANGE) > 0 > excess(_LOG_RANGE):
         return None
-    return float(creeping_permeability(law) * slowest.mass_flux / flux)
+    fitted = with_friction(brentq(excess, -_LOG_RANGE, _LOG_RANGE))
+    kept = conductance(fitted, drop), conductance(fitted.with_wall("no-slip"), tiny)
+    if min(kept) < (1 - _NEARLY_CREEPING) * conductance(fitted, tiny):
+        return None
+    return creeping_permeability(fitted)
 
 
 def _velocities(

@@ -12,6 +12,7 @@ from ...processes.ranks import world
 from . import cost
 
 _GROWTH = 1.4
+_SAME_TEMPERATURE = 0.01
 
 
 def upstream_conditions(case: Case) -> tuple[float, float]:
@@ -20,6 +21,12 @@ def upstream_conditions(case: Case) -> tuple[float, float]:
         return case.flow.pressure, case.flow.temperature
     state, _ = case.initial_states()
     return state.pressure, state.pressure / (state.density * case.gas.gas_constant)
+
+
+def wall_heats_gas(case: Case) -> bool:
+    """Or cools it. The gas in the pores then has another density than that upstream."""
+    wall = case.fabric.wall_temperature
+    return wall is not None and abs(wall / upstream_conditions(case)[1] - 1) > _SAME_TEMPERATURE
 
 
 def in_continuum(case: Case) -> Case:

@@ -49,6 +49,31 @@ def test_creeping_flow_meets_poiseuille_and_hasimoto(tested):
     assert slowest["velocity"] == pytest.approx(5 / per_velocity, rel=0.05)
 
 
+def test_a_slip_wall_gives_the_intrinsic_permeability_only_if_it_hardly_slips():
+    slipping = load_case("drop-slot-100", ["dns.spacing=[10um, 5um, 5um]", "fabric.wall=slip"])
+    dense, thin = (
+        permeability(slipping.with_overrides([f"flow.pressure={pressure}"]), drops=[1], jobs=1)
+        for pressure in (94625, 2000)
+    )
+    assert 1.846e-5 * 80e-6 / dense.intrinsic_permeability == pytest.approx(197.1, rel=0.037)
+    assert thin.intrinsic_permeability is None
+
+
+def test_a_hot_wall_gives_no_intrinsic_permeability():
+    hot = load_case("drop-slot-100", [*COARSE, "fabric.wall_temperature=400 K"])
+    assert permeability(hot, drops=[1], jobs=1).intrinsic_permeability is None
+
+
+def test_inertia_is_judged_by_the_flow_that_was_found():
+    """A weave passes far more than theory says, so its flow at 60 Pa does not creep."""
+    weave = load_case("weave-120", ["dns.spacing=[9um, 9um, 9um]"])
+    slowest, slow, fast = (
+        permeability(weave, drops=[drop], jobs=1).intrinsic_permeability for drop in (1, 8, 60)
+    )
+    assert slow == pytest.approx(slowest, rel=0.03, abs=0)
+    assert fast is None
+
+
 def test_the_files_agree(tested):
     data = json.loads((tested / "permeability.json").read_text())
     _, row, _ = csv.DictReader((tested / "permeability.csv").read_text().splitlines())
