@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 
 from ripstop.cases import InputError
 from ripstop.dns import Grid, Problem, Simulation
+from ripstop.drawing.curve import Curve
 from ripstop.drawing.style import figure_style
 from ripstop.verification.benchmarks import taylor_green, viscous_shock_tube
 from ripstop.verification.benchmarks.taylor_green import kinetic_energy, vortex
 from ripstop.verification.checks import CHECKS, Outcome, draw_outcome, manufactured
 from ripstop.verification.checks.convergence import INVISCID, far_field
-from ripstop.verification.checks.outcome import Measurement
+from ripstop.verification.checks.outcome import Measurement, Panel
 from ripstop.verification.exact.becker import becker_shock
 from ripstop.verification.exact.creeping import duct_velocity, hasimoto_resistance
 from ripstop.verification.exact.manufactured import VISCOUS_TERMS
@@ -67,6 +68,14 @@ def test_panel_shows_every_curve(name, scale):
     drawn = [tuple(line.get_ydata()) for line in axes.lines]
     assert drawn == [curve.y for curve in outcome(name).panel.curves]
     assert axes.get_yscale() == scale
+
+
+def test_a_narrow_logarithmic_axis_has_a_scale():
+    panel = Panel("x", "y", (Curve.of("DNS", [1, 2], [1.9, 42]),), logarithmic=True)
+    with figure_style():
+        axes = Figure().subplots()
+        draw_outcome(axes, Outcome("Title", "", (), panel))
+    assert {"2", "5", "10", "20"} <= {label.get_text() for label in axes.get_yticklabels()}
 
 
 @pytest.mark.parametrize("at_least", [False, True])

@@ -1,4 +1,5 @@
 import csv
+import html
 import io
 import json
 import re
@@ -112,6 +113,13 @@ def test_known_deviations_are_not_passes(report):
     assert known["Re: slot, 367.1 m/s"]["bound"] == 0.03
     assert any("vacuum: Order of density" in label for label in known)
     assert not any(verdict["passed"] for verdict in known.values())
+
+
+def test_a_known_deviation_at_the_top_says_what_was_measured(report):
+    listed = html.unescape(report.page).partition("<h3>Known deviations")[2].partition("</ul>")[0]
+    known = [v for v in report.data["verdicts"] if v["status"] == "known deviation"]
+    assert listed.count("<li>") == len(known)
+    assert all(f"{v['group']}.</em> {v['label']} is" in listed for v in known)
 
 
 def test_error_bars_are_those_of_the_grid_study(report):

@@ -12,11 +12,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TICKS = 6
+_FEW_DECADES = 100  # a narrower range may hold only one power of ten, which gives no scale
 
 
 def draw_outcome(axes: Axes, outcome: Outcome) -> None:
     """Theory as black lines and the DNS as markers. Call it inside `figure_style()`."""
-    from matplotlib.ticker import NullFormatter, NullLocator
+    from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
 
     panel = outcome.panel
     dashes, colours, markers = cycle(LINE_STYLES), cycle(COLOURS), cycle("os^D")
@@ -34,8 +35,11 @@ def draw_outcome(axes: Axes, outcome: Outcome) -> None:
         ticks = _apart(sorted({x for curve in panel.curves for x in curve.x}))
         axes.set_xticks(ticks, [f"{x:g}" for x in ticks])
         axes.xaxis.set_minor_locator(NullLocator())
+        lowest, highest = axes.get_ylim()
+        if highest < _FEW_DECADES * lowest:
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         # The default labels are mathtext, which the style turns off
-        axes.yaxis.set_major_formatter("{x:.0e}")
+        axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter(NullFormatter())
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, title=plain_title(outcome.title, 48))
     axes.legend(fontsize="small")

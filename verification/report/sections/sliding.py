@@ -77,8 +77,8 @@ def section(evidence: Evidence) -> Section:
         f"cloth the gas keeps {number(min(kept), '+.2f')} to {number(max(kept), '+.2f')} of its "
         "speed V, and the force along the cloth is m V (1 − kept).",
         "The closure's force, from its own mass flux and kept share, is "
-        f"{_agreement(held_out)} runs that it was not fitted to, and {_agreement(fitted)} that it "
-        f"was. {_grid_effect(runs)}",
+        f"{_agreement(held_out, 'not fitted to')}. It is {_agreement(fitted, 'fitted to')}. "
+        f"{_grid_effect(runs)}",
         Plot(
             "sliding", "The held-out runs (marks) and the closure (lines).", partial(_draw, curves)
         ),
@@ -102,12 +102,12 @@ def _verdict(run: _Run) -> Verdict:
     return Verdict(label, *run.forces, None, BOUND, known=known)
 
 
-def _agreement(runs: Sequence[_Run]) -> str:
+def _agreement(runs: Sequence[_Run], role: str) -> str:
     errors = [run.error for run in runs]
     within, worst = sum(abs(error) <= BOUND for error in errors), max(errors, key=abs)
     return (
-        f"within {percent(BOUND)} of the DNS's (at worst {number(worst, '+.0%')}) on {within} of "
-        f"the {len(runs)}"
+        f"within {percent(BOUND)} of the DNS's on {within} of the {len(runs)} runs that it was "
+        f"{role}; the worst is off by {number(worst, '+.0%')}"
     )
 
 
