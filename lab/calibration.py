@@ -132,6 +132,11 @@ def calibrate(
         # The runs are at many pressures, which only a no-slip wall does not feel
         runs_serve = case.fabric.wall == "no-slip" and not fitted_sheet
         jump = _slow_jump(case, runs) if runs_serve else _jump_of_law(case, usual)
+        if is_heated := simulates and set_up.wall_heats_gas(case):
+            warnings.append(
+                "fabric.wall_temperature: the law's wall is adiabatic, so this fit holds only for "
+                "the case's temperatures of wall and gas; leave the key out for one that serves any"
+            )
         warnings += doubts_of_fit(points)
         of_grid = set_up.grid_warnings(continuum) if simulates else []  # logged at the start
         result = Fit(
@@ -141,7 +146,7 @@ def calibrate(
             best_thickness_factor(continuum, calibration) if simulates else None,
             calibration.to_toml(),
             Family(sheet).match(sheet.velocity(law, sheet.drops)) if sheet else None,
-            None if simulates and set_up.wall_heats_gas(case) else permeability,
+            None if is_heated else permeability,
             tuple(pore.model_dump(exclude={"law"}) for pore in calibration.band or ()),
             (*of_grid, *warnings),
         )

@@ -12,7 +12,7 @@ from ripstop.cases import InputError, load_case
 from ripstop.cli import main
 from ripstop.dns.meshing.domain import Domain
 from ripstop.homogenized.closures.pore_law import PoreLaw
-from ripstop.lab import permeability
+from ripstop.lab import calibrate, permeability
 from ripstop.lab.calibration_sweep import sweep
 from ripstop.lab.exports import FlowCurve, fluent, openfoam
 from ripstop.lab.porous_jump import fit_jump, jump_flux
@@ -62,6 +62,13 @@ def test_a_slip_wall_gives_the_intrinsic_permeability_only_if_it_hardly_slips():
 def test_a_hot_wall_gives_no_intrinsic_permeability():
     hot = load_case("drop-slot-100", [*COARSE, "fabric.wall_temperature=400 K"])
     assert permeability(hot, drops=[1], jobs=1).intrinsic_permeability is None
+
+
+def test_a_fit_with_a_hot_wall_says_that_it_serves_no_other():
+    rough = [*COARSE, "dns.edge_refinement=1", "fabric.wall_temperature=400 K"]
+    fit = calibrate(load_case("drop-slot-100", rough), jobs=1)
+    assert fit.intrinsic_permeability is None
+    assert any("wall_temperature" in warning for warning in fit.warnings)
 
 
 def test_inertia_is_judged_by_the_flow_that_was_found():
