@@ -76,7 +76,8 @@ def _gap(ratio: float) -> str:
     side = "too high" if ratio > 1 else "too low"
     if 0 < ratio < 0.5 or ratio > 2:
         return f"{number(max(ratio, 1 / ratio), '.3g')} times {side}"
-    return f"{percent(abs(ratio - 1))} {side}"
+    gap = abs(ratio - 1)  # Just beyond the bound, one decimal would show the bound itself
+    return f"{number(gap, '.2%' if gap < 0.05 else '.1%')} {side}"
 
 
 def _pore_shape(evidence: Evidence, variant: Variant) -> Finding:
