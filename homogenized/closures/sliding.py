@@ -18,14 +18,14 @@ _TINY = 1e-100  # keeps 0 / 0 out of an inviscid gas at rest
 class Constants(NamedTuple):
     """Fitted to the DNS of two slots and a square pore; the same for any cloth."""
 
-    reach: float = 0.314
+    reach: float = 0.305
     """How far into the suction layer a pore draws, in hydraulic diameters."""
-    blocking: float = 1.64
-    onset: float = 5.61
+    blocking: float = 1.65
+    onset: float = 5.51
     """The slant at which the blockage turns from quadratic to linear."""
     friction: float = 110.0
-    drift: float = 2.16
-    rebound: float = 0.173
+    drift: float = 2.18
+    rebound: float = 0.175
 
 
 FITTED = Constants()
