@@ -4,8 +4,7 @@ from .case import Case
 from .errors import InputError, RunError
 from .fabric import Fabric
 from .gas import Gas, GasState
-from .loading import load_case
-from .shipped import example_names, shipped_names
+from .loading import example_names, load_case, shipped_names
 
 __all__ = [
     "Case",

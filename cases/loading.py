@@ -1,7 +1,11 @@
-"""Finds a case by name or path."""
+"""Finds a case by its path, or by its name in `shipped.toml` or `examples.toml`."""
 
+import tomllib
 from collections.abc import Sequence
 from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from functools import cache
+from importlib.resources import files
 from os.path import exists, isfile
 from pathlib import Path
 from typing import Any
@@ -10,7 +14,6 @@ from .calibration_file import THEORY
 from .case import Case, build_case, parse_toml
 from .errors import InputError
 from .overrides import apply_overrides
-from .shipped import example_names, shipped_names, shipped_tables
 from .table import dotted_entries
 from .text import UNKNOWN_CHARACTER, read_toml_text
 
@@ -37,7 +40,7 @@ def _tables(source: str | Path, overrides: Sequence[str]) -> dict[str, Any]:
     name, names = str(source), shipped_names() + example_names()
     # Unlike Path's methods, these answer False for a name that the system refuses.
     if name in names and not isfile(name):  # noqa: PTH113
-        return _untuned(shipped_tables(name), overrides)
+        return _untuned(_shipped_tables(name), overrides)
     if not exists(name):  # noqa: PTH110
         near = get_close_matches(name.lower(), names, n=1)
         hint = f"did you mean {near[0]}?" if near else "`ripstop cases` lists them"
@@ -86,3 +89,49 @@ def _read_tables(path: Path) -> dict[str, Any]:
                 f"{path}: {key} holds characters in an unknown encoding; save the file as UTF-8"
             )
     return tables
+
+
+def shipped_names() -> list[str]:
+    """The paper's cases, whose names `load_case` takes in place of a path."""
+    return list(_catalogue())
+
+
+def example_names() -> list[str]:
+    """Further names that `load_case` takes."""
+    return list(_packaged("examples.toml"))
+
+
+def _shipped_tables(name: str) -> dict[str, Any]:
+    return (_catalogue() | _packaged("examples.toml"))[name]
+
+
+@cache
+def _packaged(name: str) -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath(name).read_text("utf-8"))
+
+
+@cache
+def _catalogue() -> dict[str, dict[str, Any]]:
+    source = _packaged("shipped.toml")
+    catalogue = {}
+    for family, sweep in source["sweeps"].items():
+        for pore, spacing in sweep["spacing"].items():
+            for label, value in sweep["values"].items():
+                entry, grading = source["pores"][pore], _grading(sweep, f"{pore}-{label}")
+                catalogue[f"{family}-{pore}-{label}"] = {
+                    "title": sweep["title"].format(value=value, pore=entry["title"]),
+                    "gas": sweep["gas"],
+                    "fabric": source["fabric"] | {"pore": entry["pore"]},
+                    "flow": sweep["flow"] | {sweep["key"]: value},
+                    "dns": source["dns"] | {"spacing": spacing} | grading,
+                    "homogenized": entry.get("homogenized", {}),
+                }
+    return catalogue
+
+
+def _grading(sweep: dict[str, Any], name: str) -> dict[str, Any]:
+    keys = dict(sweep["dns"])
+    for pattern, changes in sweep["dns_where"].items():
+        if fnmatchcase(name, pattern):
+            keys |= changes
+    return keys

@@ -17,7 +17,7 @@ from ..processes import launch
 from .bench import bench
 from .calibrate import calibrate
 from .cases import cases
-from .check import check
+from .check.command import check
 from .compare import compare
 from .cut_short import RUN_FAILED, explain
 from .display import LOG, complain, showing_notices

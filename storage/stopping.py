@@ -66,6 +66,10 @@ class Watch:
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
+    def start_with(self, elapsed: float) -> None:
+        """Ranks start at different times, and all go by the clock of the first to do so."""
+        self._started = time.monotonic() - elapsed
+
     def restart_interval(self) -> None:
         self._saved = time.monotonic()
 

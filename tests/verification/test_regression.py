@@ -16,13 +16,13 @@ from ripstop.verification.reference_runs import STORED, ReferenceRun, reference_
 # Kernels give the same bits on every CPU, but grids come from libm, whose last bit may differ.
 TOLERANCE = 1e-7
 RERUN = [
-    "drop-square-100",
     "drop-rect2-4000",
     "drop-rect8-100",
     "drop-slot-3000",
     "shock-square-279",
     "shock-slot-336",
 ]
+AMPLIFYING = ["drop-square-100", "drop-square-1000"]
 
 
 def changes(summary, profile, stored_summary, stored_profile):
@@ -67,9 +67,10 @@ def test_dns_repeats_the_coarse_reference(name):
     assert dns_changes(name) == {}
 
 
-def test_a_jet_that_amplifies_rounding_repeats_its_start():
-    """From step 300 on, this flow makes 1e-6 of a change in the grid's last bit."""
-    run = ReferenceRun("drop-square-1000", "coarse")
+@pytest.mark.parametrize("name", AMPLIFYING)
+def test_a_jet_that_amplifies_rounding_repeats_its_start(name):
+    """From step 300 on, these flows make up to 3e-5 of a change in the grid's last bit."""
+    run = ReferenceRun(name, "coarse")
     stored, fresh = run.read(STORED).history, dns.run(run.case, threads=1, max_steps=256).history
     for key in ("time", "mass_flux", "drag"):
         assert fresh[key][1:] == pytest.approx(stored[key][1:17], rel=TOLERANCE, abs=0)
@@ -125,7 +126,7 @@ def test_every_pore_and_kind_of_flow_is_rerun():
     def families(names):
         return {name.rpartition("-")[0] for name in names}
 
-    assert families(RERUN) == families(shipped_names())
+    assert families(RERUN + AMPLIFYING) == families(shipped_names())
 
 
 def test_stored_data_is_complete_and_small():

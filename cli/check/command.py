@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..cases import Case, Fabric, GasState, InputError, load_case
-from ..cases.doubts import coarse_wall_cells
-from ..cases.fabric import survey_of
-from ..processes.cores import available_cores
-from .check_canopy import mesh_rows
-from .display import LOG, duration, in_bytes, number, say, show_table
-from .options import CaseSource, Overrides
+from ...cases import Case, Fabric, GasState, InputError, load_case
+from ...cases.doubts import coarse_wall_cells
+from ...cases.fabric import survey_of
+from ...processes.cores import available_cores
+from ..display import LOG, duration, in_bytes, number, say, show_table
+from ..options import CaseSource, Overrides
+from .canopy import mesh_rows
 
 if TYPE_CHECKING:
-    from ..dns import Plan
-    from ..dns.meshing.domain import Domain
+    from ...dns import Plan
+    from ...dns.meshing.domain import Domain
 
 
 def check(
@@ -40,9 +40,9 @@ def check(
         say(case.title or source)
         show_table((rows | _dns_of_canopy(case, ranks)).items(), "<<")
         return
-    from ..dns.meshing.defects import defects, require_through_path
-    from ..dns.meshing.domain import Domain
-    from ..dns.meshing.planning import plan_domain
+    from ...dns.meshing.defects import defects, require_through_path
+    from ...dns.meshing.domain import Domain
+    from ...dns.meshing.planning import plan_domain
 
     domain = Domain(case)
     planned = plan_domain(domain, ranks, min(ranks, available_cores()))  # the rest are elsewhere
@@ -73,10 +73,10 @@ def check(
 
 def _dns_of_canopy(case: Case, ranks: int) -> dict[str, str]:
     """The DNS's grid and cost, or one row that says why it cannot run the case."""
-    from ..dns.meshing.case_problem import require_continuum
-    from ..dns.meshing.defects import defects
-    from ..dns.meshing.planning import plan_domain
-    from ..dns.meshing.strip import Strip
+    from ...dns.meshing.case_problem import require_continuum
+    from ...dns.meshing.defects import defects
+    from ...dns.meshing.planning import plan_domain
+    from ...dns.meshing.strip import Strip
 
     try:
         strip = Strip(case)
@@ -115,7 +115,7 @@ def _cost(planned: "Plan", ranks: int) -> dict[str, str]:
 
 
 def _in_the_rig(case: Case, ranks: int) -> dict[str, str]:
-    from ..lab.estimates import estimates
+    from ...lab.estimates import estimates
 
     try:
         needs = estimates(case) if case.fabric.porosity else None
@@ -135,7 +135,7 @@ def _in_the_rig(case: Case, ranks: int) -> dict[str, str]:
 def _molecules(fabric: Fabric) -> dict[str, str]:
     if fabric.wall != "rarefied":
         return {}
-    from ..homogenized.molecules import transmission
+    from ...homogenized.molecules import transmission
 
     chance, error = transmission(fabric)
     return {
@@ -176,7 +176,7 @@ def _passages(domain: "Domain", planned: "Plan") -> dict[str, str]:
 
 
 def _draw(domain: "Domain", title: str, path: Path) -> None:
-    from ..storage.atomic import write_files
+    from ...storage.atomic import write_files
     from .solid_picture import solid_picture
 
     write_files({path: solid_picture(domain, title)})

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from ..cases.fabric import solid_of
-from ..cases.geometry.image import ImageSolid
-from ..dns.meshing.domain import Domain
-from ..drawing.style import COLOURS, figure_style, plain_title
-from ..kernels import Array
+from ...cases.fabric import solid_of
+from ...cases.geometry.image import ImageSolid
+from ...dns.meshing.domain import Domain
+from ...drawing.style import COLOURS, figure_style, plain_title
+from ...kernels import Array
 from .scan_picture import draw_histogram, draw_slice
 
 _MICRON = 1e-6

@@ -2,20 +2,20 @@
 
 from pathlib import Path
 
-from ..cases import Case
-from ..processes.cores import available_cores
-from .display import LOG, duration, in_bytes
+from ...cases import Case
+from ...processes.cores import available_cores
+from ..display import LOG, duration, in_bytes
 
 _SHAPES = {"planar": "planar", "axisymmetric": "axisymmetric", "3d": "in 3D"}
 
 
 def mesh_rows(case: Case, ranks: int, title: str, output: Path | None) -> dict[str, str]:
     """Also gives the run's warnings, and draws the mesh if there is a folder for it."""
-    from ..drawing.style import figure_style, render
-    from ..homogenized.canopy.cost import cost, doubts
-    from ..homogenized.canopy.embedding import Embedding, closure_of
-    from ..homogenized.canopy.pictures import mesh_figure
-    from ..storage.atomic import write_files
+    from ...drawing.style import figure_style, render
+    from ...homogenized.canopy.cost import cost, doubts
+    from ...homogenized.canopy.embedding import Embedding, closure_of
+    from ...homogenized.canopy.pictures import mesh_figure
+    from ...storage.atomic import write_files
 
     assert case.canopy is not None
     embedding = Embedding.of(case)

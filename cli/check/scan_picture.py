@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from ..cases.geometry.image import Preview
-from ..cases.geometry.readers.stack import Values
-from ..cases.geometry.threshold import without_outliers
-from ..drawing.style import COLOURS
+from ...cases.geometry.image import Preview
+from ...cases.geometry.readers.stack import Values
+from ...cases.geometry.threshold import without_outliers
+from ...drawing.style import COLOURS
 
 _BINS = 256
 _TAIL = 0.001
