@@ -33,12 +33,19 @@ def bench(
     if (steady or canopy) and launch.size() > 1:
         option = "--steady" if steady else "--canopy"
         raise InputError(f"{option} times one process; start it without mpirun")
-    from ..dns.benchmark import benchmark as of_the_dns
-    from ..lab.benchmark import benchmark as of_steady_points
-    from ..verification.canopy.speed import benchmark as of_a_canopy
+    if steady:
+        from ..lab.benchmark import benchmark as of_steady_points
 
-    of_steps = of_a_canopy if canopy else of_the_dns
-    for table in of_steady_points(quick=quick) if steady else of_steps(quick=quick, peer=peer):
+        tables = of_steady_points(quick=quick)
+    elif canopy:
+        from ..verification.canopy.speed import benchmark as of_a_canopy
+
+        tables = of_a_canopy(quick=quick, peer=peer)
+    else:
+        from ..dns.benchmark import benchmark as of_the_dns
+
+        tables = of_the_dns(quick=quick, peer=peer)
+    for table in tables:
         say(table.title)
         show_table(table.rows, "<" + ">" * (len(table.rows[0]) - 1))
         say()

@@ -3,6 +3,7 @@
 import math
 
 from ..cases import Case
+from ..cases.pores import StraightPore
 from ..homogenized.closures.pore_law import PoreLaw
 from .rig.runs import Job
 from .rig.set_up import in_rig, lowest_pressure_ratio, upstream_conditions
@@ -30,7 +31,7 @@ def sweep(case: Case, factors: tuple[int, ...]) -> tuple[list[Job], list[bool]]:
     held_out: list[bool] = []
     for role in ("fitted", "held out"):
         points = list(_STEADY[role])
-        if role == "fitted" and case.fabric.pore.shape not in ("rectangle", "circle"):
+        if role == "fitted" and not isinstance(case.fabric.pore, StraightPore):
             points[0] = points[0][0] / _SLOWER, points[0][1]
         jobs += [Job("steady", at_reynolds(case, law, *point), factors) for point in points]
         jobs += [Job("start-up", _start_up(case, law, *run), factors) for run in _START_UP[role]]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from pathlib import Path
@@ -66,9 +66,10 @@ class Watch:
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
-    def start_with(self, elapsed: float) -> None:
+    def share_clock(self, gathered: Callable[[float], list[float]]) -> None:
         """Ranks start at different times, and all go by the clock of the first to do so."""
-        self._started = time.monotonic() - elapsed
+        longest = max(gathered(self.elapsed()))
+        self._started = time.monotonic() - longest
 
     def restart_interval(self) -> None:
         self._saved = time.monotonic()

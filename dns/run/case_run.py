@@ -60,7 +60,7 @@ def run(
     folder = None if output is None else Path(output)
     watch = Watch(checkpoint_interval, math.inf if time_limit is None else time_limit, folder)
     ranks = world()
-    watch.start_with(max(ranks.gathered(watch.elapsed())))
+    watch.share_clock(ranks.gathered)
     with ranks.failing_together():
         if folder and resume:
             case = ranks.on_first(partial(on_saved_grid, folder, case))

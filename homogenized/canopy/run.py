@@ -52,7 +52,7 @@ def run_canopy(
         raise InputError("resume needs the output folder of the run")
     limit = math.inf if options.time_limit is None else options.time_limit
     watch, ranks = Watch(options.checkpoint_interval, limit, folder), world()
-    watch.start_with(max(ranks.gathered(watch.elapsed())))
+    watch.share_clock(ranks.gathered)
     with ranks.failing_together(), ExitStack() as held:
         run = _Run(case, folder, options, ranks, embed)
         if folder:

@@ -53,7 +53,7 @@ def test_a_known_difference_has_a_sign_and_a_size(ours, status):
 def test_any_check_reaches_the_report_and_a_finding_has_no_verdict():
     stored = outcome(Measurement("screens", 40.0), Measurement("tubes", 2.0, 3.0))
     assert Outcome.from_json(stored.to_json()) == stored
-    section = exact.section(Evidence({}, {"sod": stored}, {}, [], {}, {}))
+    section = exact.section(Evidence({}, {"new": stored}, {}, [], {}, {}))
     assert [verdict.label for verdict in section.verdicts[0].verdicts] == ["Title: tubes"]
     assert [row[-1] for row in section.blocks[1].rows] == ["finding", "pass"]
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -13,7 +13,7 @@ from ...homogenized.canopy.partition import Problem
 from ...homogenized.canopy.solver import Solver
 from ...homogenized.gas import to_primitive
 from ...homogenized.meshes.simplices import Simplices, signed_volumes
-from ...kernels import Array, select_backend
+from ...kernels import Array, Backend, select_backend
 from ...processes.ranks import Ranks
 
 
@@ -60,10 +60,13 @@ def channel(length: float, spacing: float, rows: int, degrees: float, layers: in
     return Simplices.oriented(np.concatenate(stacked), np.concatenate(elements))
 
 
+def solver_of(case: Case, problem: Callable[[], Problem], backend: Backend, ranks: Ranks) -> Solver:
+    return Solver(problem, case.gas, closure_of(case), case.homogenized.cfl, backend, ranks)
+
+
 def solved(case: Case, problem: Problem, until: float) -> Solver:
     """On this process alone."""
-    parts = case.gas, closure_of(case), case.homogenized.cfl, select_backend(), Ranks()
-    solver = Solver(lambda: problem, *parts)
+    solver = solver_of(case, lambda: problem, select_backend(), Ranks())
     while solver.time < until:
         solver.step(until)
     return solver

@@ -13,7 +13,7 @@ from ...cases import Case, load_case
 from ...dns.benchmark.report import Table, peer_timer
 from ...dns.benchmark.two_ranks import on_two_ranks, two_ranks_world
 from ...dns.benchmark.workloads import Timer, medians, seconds
-from ...homogenized.canopy.embedding import Embedding, closure_of
+from ...homogenized.canopy.embedding import Embedding
 from ...homogenized.canopy.partition import Problem
 from ...homogenized.canopy.record import Record
 from ...homogenized.canopy.solver import Solver
@@ -21,6 +21,7 @@ from ...kernels import select_backend
 from ...processes.cores import available_cores
 from ...processes.ranks import Ranks
 from ..quiet import quietly
+from .meshes import solver_of
 
 _SPACINGS = {False: {"axisymmetric": 0.05, "3d": 0.25}, True: {"axisymmetric": 0.2, "3d": 0.4}}
 """Of the example canopy, by `quick`."""
@@ -56,8 +57,7 @@ class _Flow(NamedTuple):
 
 def _solver(case: Case, problem: Callable[[], Problem], ranks: Ranks, threads: int = 1) -> Solver:
     with quietly():
-        physics = case.gas, closure_of(case), case.homogenized.cfl
-    return Solver(problem, *physics, select_backend("cpu", threads), ranks)
+        return solver_of(case, problem, select_backend("cpu", threads), ranks)
 
 
 def benchmark(*, quick: bool = False, peer: str | None = None) -> Iterator[Table]:

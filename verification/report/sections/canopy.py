@@ -26,9 +26,10 @@ from ..columns import DIFFERENCE, VALUE
 from ..content import Column, Plot, Section, Source, Table, Verdict, VerdictGroup, number
 from ..evidence import Evidence
 from ..marks import MARKERS, WIDTH, legend_below
+from ..models import MODELS
 
 _KEYS = ("drag_coefficient", "through_flow")
-_NAMES = dict(zip(CLOSURES, ("Pore-resistance model", "Published model"), strict=True))
+_NAMES = {model.closure: model.label for model in MODELS}
 _BOUND, _JUDGED_VERTICES = 0.05, 4
 _ABSENT = "Its runs are absent from this data."
 

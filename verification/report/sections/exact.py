@@ -17,7 +17,8 @@ _PER_FIGURE = 6
 
 
 def section(evidence: Evidence) -> Section:
-    return _section("exact", "checks", "The DNS against known solutions", CHECKS, evidence)
+    checks = [key for key in {**CHECKS, **evidence.outcomes} if key not in MESH_CHECKS]
+    return _section("exact", "checks", "The DNS against known solutions", checks, evidence)
 
 
 def mesh_section(evidence: Evidence) -> Section:
